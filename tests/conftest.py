@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("quick")
+
+for name in list(os.environ):
+    secret_or_home = name.startswith(("BMVRISK_", "PREFECT_")) and name != "BMVRISK_TEST_DATA"
+    if secret_or_home or name.lower().endswith("_proxy"):
+        del os.environ[name]
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of third-party data, which may not be committed."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("BMVRISK_TEST_DATA", default))
+    if not folder.is_dir():
+        pytest.skip("the real market data is absent: set BMVRISK_TEST_DATA to its folder")
+    return folder
