@@ -1,0 +1,122 @@
+"""Facts from the CNBV viewer's Excel export, which has Spanish labels in place of concepts."""
+
+import io
+import unicodedata
+import warnings
+from datetime import date
+
+from connectors.errors import InputError
+from connectors.filings.facts import Fact
+from connectors.filings.unpack import AGAIN
+
+_QUARTER, _YEAR = "trimestre actual", "acumulado ano actual"
+
+# Sheet -> the heading of the column to read, and the concept behind each label.
+_SHEETS = {
+    "110000": (
+        _QUARTER,
+        {
+            "clave de cotizacion": "ClaveDeCotizacionBloqueDeTexto",
+            "fecha de cierre del periodo sobre el que se informa": "DateOfEndOfReportingPeriod",
+            "descripcion de la moneda de presentacion": "DescriptionOfPresentationCurrency",
+            "numero de trimestre": "NumeroDeTrimestre",
+        },
+    ),
+    "210000": (
+        _QUARTER,
+        {
+            "efectivo y equivalentes de efectivo": "CashAndCashEquivalents",
+            "total de activos": "Assets",
+            "otros pasivos financieros a corto plazo": "OtherCurrentFinancialLiabilities",
+            "pasivos por arrendamientos a corto plazo": "CurrentLeaseLiabilities",
+            "total de pasivos circulantes": "CurrentLiabilities",
+            "otros pasivos financieros a largo plazo": "OtherNoncurrentFinancialLiabilities",
+            "pasivos por arrendamientos a largo plazo": "NoncurrentLeaseLiabilities",
+            "total de pasivos a largo plazo": "NoncurrentLiabilities",
+            "total pasivos": "Liabilities",
+            "participacion no controladora": "NoncontrollingInterests",
+            "total de capital contable": "Equity",
+        },
+    ),
+    "310000": (
+        _YEAR,
+        {
+            "utilidad (perdida) de operacion": "ProfitLossFromOperatingActivities",
+            "gastos financieros": "FinanceCosts",
+            "utilidad (perdida) neta": "ProfitLoss",
+        },
+    ),
+    "700000": (
+        _QUARTER,
+        {
+            "numero de acciones en circulacion": "NumeroDeAccionesEnCirculacion",
+            "numero de acciones recompradas": "NumeroDeAccionesRecompradas",
+        },
+    ),
+    "800100": (
+        _QUARTER,
+        {
+            "creditos bancarios a corto plazo": "CreditosBancariosACortoPlazo",
+            "creditos bursatiles a corto plazo": "CreditosBursatilesACortoPlazo",
+            "otros creditos con costo a corto plazo": "OtrosCreditosConCostoACortoPlazo",
+            "creditos bancarios a largo plazo": "CreditosBancariosALargoPlazo",
+            "creditos bursatiles a largo plazo": "CreditosBursatilesALargoPlazo",
+            "otros creditos con costo a largo plazo": "OtrosCreditosConCostoALargoPlazo",
+        },
+    ),
+    "800200": (_YEAR, {"intereses devengados a cargo": "InteresesDevengadosACargo"}),
+}
+
+
+def excel_facts(content: bytes) -> list[Fact]:
+    cells = [
+        (concept, value, _SHEETS[sheet][0] == _YEAR)
+        for sheet, rows in _rows(content).items()
+        for concept, value in _column(sheet, rows)
+    ]
+    values = {concept: value for concept, value, _ in cells}
+    try:
+        end = date.fromisoformat(values["DateOfEndOfReportingPeriod"][:10])
+    except (KeyError, ValueError):
+        raise InputError(
+            "it is a workbook, but sheet 110000 gives no closing date as yyyy-mm-dd. "
+            "Export the quarterly filing from CNBV's viewer in Spanish, and do not edit it."
+        ) from None
+    # The export has no units, so the currency can only come from the issuer's own words.
+    unit = values.get("DescriptionOfPresentationCurrency", "").upper()
+    return [
+        Fact(concept, value, date(end.year, 1, 1) if to_date else None, end, unit)
+        for concept, value, to_date in cells
+    ]
+
+
+def _rows(content: bytes) -> dict[str, list[tuple]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return {
+                name: list(book[name].iter_rows(max_row=1000, max_col=12, values_only=True))
+                for name in _SHEETS
+                if name in book
+            }
+    except Exception as error:  # openpyxl lets through whatever its XML parsers raise.
+        raise InputError(f"the workbook is damaged ({repr(error)[:100]}). {AGAIN}") from None
+
+
+def _column(sheet: str, rows: list[tuple]) -> list[tuple[str, str]]:
+    heading, concepts = _SHEETS[sheet]
+    columns = [at for row in rows[:10] for at, cell in enumerate(row) if _plain(cell) == heading]
+    if not columns:
+        raise InputError(f"sheet {sheet} has no column headed {heading!r}. {AGAIN}")
+    return [
+        (concepts[label], str(row[columns[0]]).strip())
+        for row in rows
+        if (label := _plain(row[0])) in concepts and row[columns[0]] is not None
+    ]
+
+
+def _plain(cell: object) -> str:
+    letters = unicodedata.normalize("NFKD", str(cell)).encode("ascii", "ignore").decode()
+    return " ".join(letters.lower().split())

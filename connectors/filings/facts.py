@@ -1,0 +1,104 @@
+"""One list of facts from BMV's JSON or from XBRL's XML. Facts with dimensions are left out."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from connectors.errors import InputError
+from connectors.filings.unpack import AGAIN
+
+_XBRL = "{http://www.xbrl.org/2003/instance}"
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A value at the instant `end`, or over `start` to `end`. The concept has no prefix."""
+
+    concept: str
+    value: str
+    start: date | None
+    end: date
+    unit: str | None = None
+
+
+def json_facts(text: str) -> list[Fact]:
+    try:
+        return list(_json_facts(json.loads(text)))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"its JSON is damaged or cut short ({error}). {AGAIN}") from None
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"it is JSON, but not laid out as a filing ({repr(error)[:100]}). {AGAIN}"
+        ) from None
+
+
+def _json_facts(document: dict) -> Iterator[Fact]:
+    for fact in document["HechosPorId"].values():
+        if fact.get("Valor") is None or _true(fact.get("EsValorNil")) or not fact["IdContexto"]:
+            continue
+        context = document["ContextosPorId"][fact["IdContexto"]]
+        period = context["Periodo"]
+        if _true(context.get("ContieneInformacionDimensional")) or context.get("ValoresDimension"):
+            continue
+        # Unused dates may hold a placeholder, so only `Tipo` tells an instant from a duration.
+        if int(period["Tipo"]) == 1:
+            start, end = None, _day(period["FechaInstante"])
+        elif int(period["Tipo"]) == 2:
+            start, end = _day(period["FechaInicio"]), _day(period["FechaFin"])
+        else:
+            continue
+        measures = document["UnidadesPorId"].get(fact.get("IdUnidad"), {}).get("Medidas")
+        concept = fact["IdConcepto"].rpartition("_")[2]
+        yield Fact(
+            concept, str(fact["Valor"]), start, end, measures[0]["Nombre"] if measures else None
+        )
+
+
+def xml_facts(content: bytes) -> list[Fact]:
+    from lxml import etree
+
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+    try:
+        root = etree.fromstring(content, parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"its XML is damaged or cut short ({error.msg[:150]}). {AGAIN}") from None
+    if root.getroottree().docinfo.doctype:
+        raise InputError(f"its XML has a DOCTYPE, which no filing has. {AGAIN}")
+    if root.tag != f"{_XBRL}xbrl":
+        raise InputError(f"it is XML, but not an XBRL filing. {AGAIN}")
+
+    periods = {}
+    for context in root.iterfind(f"{_XBRL}context"):
+        start = context.findtext(f".//{_XBRL}startDate")
+        end = context.findtext(f".//{_XBRL}instant") or context.findtext(f".//{_XBRL}endDate")
+        if end and not any(
+            context.findall(f".//{_XBRL}{tag}/*") for tag in ("scenario", "segment")
+        ):
+            try:
+                periods[context.get("id")] = (_day(start) if start else None, _day(end))
+            except ValueError:
+                raise InputError(f"line {context.sourceline} has a bad date. {AGAIN}") from None
+    units = {
+        unit.get("id"): unit.findtext(f"{_XBRL}measure", "").rpartition(":")[2].strip()
+        for unit in root.iterfind(f"{_XBRL}unit")
+    }
+    return [
+        Fact(
+            etree.QName(fact).localname,
+            fact.text,
+            *periods[fact.get("contextRef")],
+            units.get(fact.get("unitRef")),
+        )
+        for fact in root.iterfind("*[@contextRef]")
+        if fact.text and fact.get("contextRef") in periods
+    ]
+
+
+def _day(text: str) -> date:
+    # Midnight UTC is how the date is spelled; converting the zone would move it back a day.
+    return date.fromisoformat(text.strip()[:10])
+
+
+def _true(flag: object) -> bool:
+    return str(flag).lower() == "true"

@@ -1,0 +1,261 @@
+"""A quarterly filing's figures, picked from its facts and checked."""
+
+import html
+import json
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from connectors.batch import shaped
+from connectors.errors import InputError
+from connectors.filings.excel import excel_facts
+from connectors.filings.facts import Fact, json_facts, xml_facts
+from connectors.filings.unpack import AGAIN, unpack
+
+
+@dataclass(frozen=True)
+class Filing:
+    """Amounts are whole units of `currency`; None is a line that the filing does not have.
+
+    `quarter` is 1 to 4, or 4D for the audited year. Share counts are of underlying shares, as
+    filed. The three income lines cover the `income_months` of the year to date.
+    """
+
+    key: str
+    period_end: date
+    quarter: str | None
+    currency: str
+    total_assets: float
+    total_liabilities: float
+    equity: float
+    current_liabilities: float | None = None
+    noncurrent_liabilities: float | None = None
+    noncontrolling_interests: float | None = None
+    cash: float | None = None
+    shares_outstanding: float | None = None
+    shares_repurchased: float | None = None
+    lease_current: float | None = None
+    lease_noncurrent: float | None = None
+    other_fin_liab_current: float | None = None
+    other_fin_liab_noncurrent: float | None = None
+    bank_st: float | None = None
+    bonds_st: float | None = None
+    other_debt_st: float | None = None
+    bank_lt: float | None = None
+    bonds_lt: float | None = None
+    other_debt_lt: float | None = None
+    operating_income: float | None = None
+    interest_expense: float | None = None
+    net_income: float | None = None
+    income_months: int | None = None
+
+
+# Each line's concepts: today's taxonomy first, then the trusts' or that of 2012.
+_KEY = ("ClaveDeCotizacionBloqueDeTexto", "Ticker", "ClaveCotizacion")
+_PERIOD_END = ("DateOfEndOfReportingPeriod2013", "DateOfEndOfReportingPeriod")
+_QUARTER = ("NumeroDeTrimestre", "NumberOfQuarter")
+_TOTALS = {"total_assets": "Assets", "total_liabilities": "Liabilities", "equity": "Equity"}
+_BALANCES = {
+    "current_liabilities": ("CurrentLiabilities",),
+    "noncurrent_liabilities": ("NoncurrentLiabilities",),
+    "noncontrolling_interests": ("NoncontrollingInterests",),
+    "cash": ("CashAndCashEquivalents",),
+    "shares_outstanding": ("NumeroDeAccionesEnCirculacion", "NumeroAccionesCirculacion"),
+    "shares_repurchased": ("NumeroDeAccionesRecompradas", "NumeroAccionesRecompradas"),
+    "lease_current": ("CurrentLeaseLiabilities",),
+    "lease_noncurrent": ("NoncurrentLeaseLiabilities",),
+    "other_fin_liab_current": ("OtherCurrentFinancialLiabilities",),
+    "other_fin_liab_noncurrent": ("OtherNoncurrentFinancialLiabilities",),
+    "bank_st": ("CreditosBancariosACortoPlazo",),
+    "bonds_st": ("CreditosBursatilesACortoPlazo",),
+    "other_debt_st": ("OtrosCreditosConCostoACortoPlazo",),
+    "bank_lt": ("CreditosBancariosALargoPlazo",),
+    "bonds_lt": ("CreditosBursatilesALargoPlazo",),
+    "other_debt_lt": ("OtrosCreditosConCostoALargoPlazo",),
+}
+_INTEREST = ("InteresesDevengadosACargo", "InteresesDevengadosaCargo", "AccruedInterestExpense")
+
+# The identities hold exactly in real filings; this forgives only a rounded last thousand.
+_ROUNDING = 2000
+
+_BY_HAND = "If the issuer filed it so, enter the right figures with `bmvrisk import statements`."
+
+_Facts = dict[str, list[Fact]]
+
+
+def read_filing(content: bytes, name: str) -> Filing:
+    """Read a filing in any of its forms, which are told apart by content and never by name."""
+    try:
+        facts: _Facts = defaultdict(list)
+        for fact in _facts(unpack(content)):
+            if fact.value.strip():
+                facts[fact.concept].append(fact)
+        filing = _filing(facts)
+        _check(filing)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return filing
+
+
+def statement_frame(
+    filing: Filing, issuer: str, published: date | None, document: str
+) -> pd.DataFrame:
+    """The filing as one row of `statements`."""
+    row = {
+        "issuer": issuer,
+        "period_end": filing.period_end,
+        "published": published,
+        "quarter": filing.quarter,
+        "currency": filing.currency,
+        "total_assets": filing.total_assets,
+        "current_liabilities": filing.current_liabilities,
+        "total_liabilities": filing.total_liabilities,
+        "equity": filing.equity,
+        "cash": filing.cash,
+        "short_term_debt": _sum(filing.bank_st, filing.bonds_st, filing.other_debt_st),
+        "long_term_debt": _sum(filing.bank_lt, filing.bonds_lt, filing.other_debt_lt),
+        "current_leases": filing.lease_current,
+        "noncurrent_leases": filing.lease_noncurrent,
+        "operating_income": filing.operating_income,
+        "interest_expense": filing.interest_expense,
+        "net_income": filing.net_income,
+        "income_months": filing.income_months,
+        "shares": filing.shares_outstanding or None,
+        "shares_repurchased": filing.shares_repurchased,
+        "document": document,
+    }
+    return shaped("statements", [row])
+
+
+def _facts(content: bytes) -> list[Fact]:
+    if content.startswith(b"PK"):
+        return excel_facts(content)
+    # Only ASCII is wanted from the JSON, so a wrong code page in its notes does no harm.
+    encoding = json.detect_encoding(content)
+    head = content[:2000].decode(encoding, "replace").lstrip().lower()
+    if head.startswith("{"):
+        return json_facts(content.decode(encoding, "replace"))
+    if head.startswith(("<!doctype html", "<html")):
+        raise InputError(f"it is a web page, not a filing. {AGAIN}")
+    if head.startswith("<"):
+        return xml_facts(content.lstrip())
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an Excel 97-2003 workbook. Save it as .xlsx, or export it again.")
+    what = "it is not a filing in JSON, XBRL or Excel form" if head else "it is empty"
+    raise InputError(f"{what}. {AGAIN}")
+
+
+def _filing(facts: _Facts) -> Filing:
+    key, closing = _text(facts, _KEY), _text(facts, _PERIOD_END)
+    if not (key and closing and facts["Assets"]):
+        raise InputError(
+            "it is not a quarterly filing: it lacks the issuer's key, closing date or balance "
+            "sheet, as an annual report does. Use the quarterly filing (4D for the audited year)."
+        )
+    try:
+        end = date.fromisoformat(closing[:10])
+    except ValueError:
+        raise InputError(f"its closing date {closing!r} is not yyyy-mm-dd. {_BY_HAND}") from None
+    quarter = _text(facts, _QUARTER)
+    if quarter not in (None, "1", "2", "3", "4", "4D"):
+        raise InputError(f"its quarter is {quarter!r}, not 1 to 4 or 4D. {_BY_HAND}")
+
+    totals = {}
+    for line, concept in _TOTALS.items():
+        if (amount := _amount(facts, (concept,), None, end)) is None:
+            raise InputError(f"it gives no {concept} at its closing date, {end}. {_BY_HAND}")
+        totals[line] = amount
+    units = {
+        str(fact.unit) for concept in _TOTALS.values() for fact in facts[concept] if fact.end == end
+    }
+    if units not in ({"MXN"}, {"USD"}):
+        raise InputError(
+            f"its currency is {' and '.join(sorted(units))[:60]!r}, not MXN or USD. "
+            "Use the JSON or XBRL form of the filing, or `bmvrisk import statements`."
+        )
+    balances = {line: _amount(facts, names, None, end) for line, names in _BALANCES.items()}
+    lines: dict = totals | balances | _income(facts, end)
+    return Filing(key, end, quarter, units.pop(), **lines)
+
+
+def _income(facts: _Facts, end: date) -> dict[str, float | None]:
+    # A filing also has the last three and the last twelve months, ending on the same day.
+    starts = {fact.start for fact in facts["ProfitLoss"] if fact.end == end}
+    start = min((day for day in starts if day and day.year == end.year), default=None)
+    if start is None:
+        return {}
+    return {
+        "operating_income": _amount(facts, ("ProfitLossFromOperatingActivities",), start, end),
+        # Finance costs include exchange losses, so they serve only when interest is not given.
+        "interest_expense": _amount(facts, _INTEREST, start, end)
+        or _amount(facts, ("FinanceCosts",), start, end),
+        "net_income": _amount(facts, ("ProfitLoss",), start, end),
+        "income_months": end.month - start.month + 1,
+    }
+
+
+def _text(facts: _Facts, concepts: tuple[str, ...]) -> str | None:
+    found = [fact for concept in concepts for fact in facts[concept]]
+    if not found:
+        return None
+    # The key is a text block, which may hold HTML.
+    markup = max(found, key=lambda fact: fact.end).value[:5000]
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", markup)).split()).upper()[:40]
+
+
+def _amount(
+    facts: _Facts, concepts: tuple[str, ...], start: date | None, end: date
+) -> float | None:
+    amounts = {
+        _number(fact)
+        for concept in concepts
+        for fact in facts[concept]
+        if (fact.start, fact.end) == (start, end)
+    }
+    if len(amounts) > 1:
+        raise InputError(f"it gives {concepts[0]} at {end} twice, and differently. {_BY_HAND}")
+    return amounts.pop() if amounts else None
+
+
+def _number(fact: Fact) -> float:
+    try:
+        if math.isfinite(number := float(fact.value)):
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"its {fact.concept} is {fact.value[:40]!r}, not a plain number. {AGAIN}")
+
+
+def _check(filing: Filing) -> None:
+    if filing.total_assets <= 0:
+        raise InputError(f"its total assets are {filing.total_assets:,.0f}. {_BY_HAND}")
+    for line in (
+        "total_liabilities",
+        "current_liabilities",
+        "noncurrent_liabilities",
+        "shares_outstanding",
+    ):
+        if (getattr(filing, line) or 0) < 0:
+            raise InputError(f"its line {line} is negative. {_BY_HAND}")
+    identities = {
+        "liabilities and equity add up to {:,.0f}, but assets are {:,.0f}": (
+            filing.total_liabilities + filing.equity,
+            filing.total_assets,
+        ),
+        "current and non-current liabilities add up to {:,.0f}, but their total is {:,.0f}": (
+            _sum(filing.current_liabilities, filing.noncurrent_liabilities),
+            filing.total_liabilities,
+        ),
+    }
+    for wording, (parts, total) in identities.items():
+        if parts is not None and abs(parts - total) > min(_ROUNDING, total * 1e-4):
+            raise InputError(f"it does not balance: {wording.format(parts, total)}. {_BY_HAND}")
+
+
+def _sum(*amounts: float | None) -> float | None:
+    given = [amount for amount in amounts if amount is not None]
+    return sum(given) if given else None

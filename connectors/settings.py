@@ -1,0 +1,70 @@
+"""The `[sources]` table of the settings file."""
+
+import re
+from datetime import date
+
+from pydantic import BaseModel, ConfigDict, Field, HttpUrl, ValidationInfo, field_validator
+
+# People paste the address of the page that they know; the connectors want the site's root.
+_PAGES = {
+    "bmv_url": r"/(es/emisoras|en/issuers)(/.*)?$",
+    "biva_url": r"/emisoras(/.*)?$",
+    "banxico_url": r"/(SieAPIRest|SieInternet)(/.*)?$",
+}
+
+
+class SourceSettings(BaseModel):
+    """Where the sources are, and how patiently they are asked."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    bmv_url: str = Field(
+        default="https://www.bmv.com.mx", description="The root of BMV's site, or of a mirror."
+    )
+    biva_url: str = Field(
+        default="https://www.biva.mx", description="The root of BIVA's site, or of a mirror."
+    )
+    banxico_url: str = Field(
+        default="https://www.banxico.org.mx",
+        description="The root of Banxico's site, which serves both the API and the CSV export.",
+    )
+    yahoo_url: str | None = Field(
+        default=None,
+        description="A mirror that serves Yahoo's https://HOST/PATH at this address + /HOST/PATH.",
+    )
+    pause: float = Field(default=1.0, ge=0, description="Seconds between requests to one source.")
+    timeout: float = Field(
+        default=120.0, gt=0, description="Seconds that one download may take, from start to end."
+    )
+    retries: int = Field(
+        default=3, ge=0, le=20, description="Further tries after a time-out, HTTP 429 or HTTP 5xx."
+    )
+    backoff: float = Field(
+        default=2.0, ge=0, description="Seconds before the first retry; doubled for each later one."
+    )
+    time_limit: float = Field(
+        default=3600.0,
+        gt=0,
+        description="Seconds that one source may take in one run; the next run does the rest.",
+    )
+    history_start: date = Field(
+        default=date(2015, 1, 1), description="How far back the first fetch goes."
+    )
+    shipped_issuers: bool = Field(
+        default=True,
+        description="Watch the issuers that ship with bmvrisk; false keeps to those you import.",
+    )
+
+    @field_validator("bmv_url", "biva_url", "banxico_url", "yahoo_url")
+    @classmethod
+    def _site_root(cls, value: str | None, info: ValidationInfo) -> str | None:
+        if value is None:
+            return None
+        try:
+            url = HttpUrl(value.strip())
+        except ValueError:
+            raise ValueError("must be an address that starts with https:// or http://") from None
+        if url.username or url.password:
+            raise ValueError("must hold no user name or password, since addresses are logged")
+        root = re.split(r"[?#]", str(url))[0]
+        return re.sub(_PAGES.get(info.field_name or "", "$"), "", root).rstrip("/")
