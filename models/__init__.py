@@ -1,0 +1,3 @@
+"""The maths, on arrays: no I/O, no Prefect, no DuckDB."""
+
+__all__: list[str] = []

@@ -1,0 +1,56 @@
+"""Buckets: bands of DD that change only once DD is past an edge by a margin."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from models.flags import Flag
+
+# A bucket is its place in this list. NR comes last, so that -1 names it too.
+BUCKETS = ("CCC", "B", "BB", "BBB", "A", "AA", "AAA", "NR")
+NOT_RATED = -1
+_BEST_DISTRESSED = BUCKETS.index("B")
+
+
+def band(dd: ArrayLike, edges: Sequence[float]) -> NDArray[np.intp]:
+    """The bucket of a DD with no memory of the past."""
+    return np.where(np.isnan(dd), NOT_RATED, np.searchsorted(edges, dd, side="right"))
+
+
+def without_market(bucket: ArrayLike) -> NDArray[np.intp]:
+    """A share that does not trade looks safe, so only a distressed bucket stands."""
+    return np.where(np.less_equal(bucket, _BEST_DISTRESSED), bucket, NOT_RATED)
+
+
+def buckets(
+    dd: NDArray[np.float64], flags: NDArray[np.int64], edges: Sequence[float], margin: float
+) -> NDArray[np.intp]:
+    """One issuer's bucket on each day: down to the band of DD + margin, up to that of DD − margin.
+
+    With no DD, or on a thin or stale price, it is the worse of the last bucket and today's if
+    that is B or CCC, and NR otherwise. It never rises on a share count that has just jumped.
+    """
+    no_market = np.isnan(dd) | (flags & (Flag.thin_trading | Flag.stale_price) != 0)
+    may_rise = ~no_market & (flags & Flag.share_jump == 0)
+    floors = np.where(may_rise, band(dd - margin, edges), NOT_RATED)
+    ceilings = np.searchsorted(edges, dd + margin, side="right")
+    found = []
+    bucket = NOT_RATED
+    for plain, floor, ceiling, doubted in zip(
+        band(dd, edges).tolist(),
+        floors.tolist(),
+        ceilings.tolist(),
+        no_market.tolist(),
+        strict=True,
+    ):
+        if bucket == NOT_RATED:
+            bucket = plain
+        elif bucket > ceiling:
+            bucket = ceiling
+        elif bucket < floor:
+            bucket = floor
+        if doubted and bucket > _BEST_DISTRESSED:
+            bucket = NOT_RATED
+        found.append(bucket)
+    return np.array(found, dtype=np.intp)
