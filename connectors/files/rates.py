@@ -1,0 +1,159 @@
+"""Interest rates and the FIX: the product's own rows, Banxico's exports, or one series alone."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from connectors.errors import InputError
+from connectors.files.checks import check_dates, doubt, drop, refuse, unique
+from connectors.files.prices import CLOSE, date_column
+from connectors.files.table import Table
+from connectors.files.words import DATE, key, key_without_unit, names, plain
+from connectors.series import BANXICO_IDS
+
+_SERIES = names("series, serie, id serie, series id")
+_VALUE = names("value, valor, dato, rate, tasa, yield, rendimiento, tipo de cambio")
+RATE_COLUMNS = (*DATE, *_SERIES, *_VALUE, *CLOSE, *BANXICO_IDS, *BANXICO_IDS.values())
+
+_FX = "usd_mxn"
+_BY_NAME = {key(name): series for series, code in BANXICO_IDS.items() for name in (series, code)}
+_BY_NAME |= {"fix": _FX, "tipodecambiofix": _FX, "tiiedefondeo": "tiie_fondeo"}
+_KNOWN = f"The series are {', '.join(BANXICO_IDS)}."
+_AVERAGES = (
+    "An average is dated before the days that make it up, so a score would use rates not yet "
+    "known. Export the daily or auction series."
+)
+
+
+def read_rates(table: Table) -> dict[str, pd.DataFrame]:
+    chosen = table.options.series and _find_series(table.options.series)
+    if table.options.series and not chosen:
+        raise InputError(f"--series {table.options.series!r} is unknown. {_KNOWN}")
+    at_date, at_series = date_column(table), table.find(_SERIES)
+    columns = [table.require(_VALUE)] if at_series is not None else []
+    by_column = {} if columns else _series_columns(table, chosen)
+    _refuse_averages(table, columns or list(by_column))
+    base = pd.DataFrame({"row": np.arange(len(table)), "date": table.dates(at_date)})
+    if at_series is not None:
+        series = _named_series(table, at_series)
+        frame = base.assign(series=series, value=table.numbers(columns[0], "percent"))
+    else:
+        parts = [
+            base.assign(series=series, value=table.numbers(column, "percent"))
+            for column, series in by_column.items()
+        ]
+        frame = pd.concat(parts, ignore_index=True)
+    if chosen:
+        if not (frame["series"] == chosen).any():
+            raise InputError(
+                f"{table.name}: --series says {chosen}, but the file holds "
+                f"{', '.join(frame['series'].unique())}. Leave the flag out."
+            )
+        frame = drop(table, frame, frame["series"] != chosen, f"not {chosen}, which --series chose")
+    frame = drop(table, frame, frame["value"].isna(), "no value")
+    check_dates(table, frame, "date")
+    frame = unique(table, frame, ["series", "date"])
+    _check_values(table, frame)
+    return {"rates": frame}
+
+
+def _find_series(name: str) -> str | None:
+    """By our name or Banxico's id. `CETES a 28 días` is cetes_28."""
+    short = re.sub(r"\b(a|dias|days)\b|(?<=\d)d\b", "", plain(name))
+    return _BY_NAME.get(key(name)) or _BY_NAME.get(key_without_unit(short))
+
+
+def _named_series(table: Table, column: int) -> pd.Series:
+    written = table.labels(column).fillna("")
+    found = {}
+    for row, name in written.drop_duplicates().items():
+        found[name] = _find_series(name)
+        if not found[name]:
+            raise table.error(row, f"{name!r} is not a known series. {_KNOWN}")
+    return written.map(found)
+
+
+def _series_columns(table: Table, chosen: str | None) -> dict[int, str]:
+    others = [at for at, name in enumerate(table.header) if name and at not in table.used]
+    found = {at: series for at in others if (series := _find_series(table.header[at]))}
+    if found:
+        table.notes += [f"{series}: column {table.header[at]!r}" for at, series in found.items()]
+        if unknown := [table.header[at] for at in others if at not in found]:
+            table.warnings.append(f"Left out, as no known series: {', '.join(unknown)}.")
+        return found
+    column = others[0] if len(others) == 1 else table.find((*_VALUE, *CLOSE))
+    _refuse_averages(table, others)
+    if column is None:
+        raise table.lacks(_VALUE, f"Or head each column with its series or Banxico id. {_KNOWN}")
+    quoted = key(table.header[column]) in map(key, CLOSE)
+    if quoted and not chosen and "usd mxn" in plain(table.stem):
+        raise InputError(
+            f"{table.name}: these are market closes of the dollar, not Banxico's FIX, which they "
+            f"would replace. Import Banxico's series {BANXICO_IDS[_FX]}, or give --series {_FX} "
+            "to use them anyway."
+        )
+    if quoted and chosen == _FX:
+        table.warnings.append("Market closes of the dollar are stored in place of Banxico's FIX.")
+    # An id that we do not know is some other series, whatever the file is called.
+    coded = re.fullmatch(r"S[A-Z]\d+", table.header[column])
+    series = chosen or (None if coded else _find_series(table.stem))
+    if not series:
+        raise InputError(
+            f"{table.name}: nothing says which series {table.header[column]!r} is. "
+            f"Give --series. {_KNOWN}"
+        )
+    origin = "--series" if chosen else "the file's name"
+    table.note(f"{series}: column {table.header[column]!r}, named by {origin}")
+    return {column: series}
+
+
+def _refuse_averages(table: Table, columns: list[int]) -> None:
+    """Banxico describes each column in the rows above the header."""
+    for column in columns:
+        for text in [row[column] for row in table.asides if column < len(row)]:
+            if re.search(r"^(mensual|monthly)$|promedio mensual|monthly average", plain(text)):
+                raise InputError(
+                    f"{table.name}: {table.header[column]!r} holds monthly averages "
+                    f"({text[:80]!r}), not daily rates. {_AVERAGES}"
+                )
+
+
+def _check_values(table: Table, frame: pd.DataFrame) -> None:
+    dates, value = frame["date"].dt, frame["value"]
+    on_edge = (dates.is_month_start | dates.is_month_end).groupby(frame["series"])
+    doubt(
+        table,
+        frame[on_edge.transform("all") & (on_edge.transform("size") >= 3)],
+        lambda one: (
+            f"every {one['series']} is dated on the first or last of a month, so these look like "
+            f"monthly averages. {_AVERAGES}"
+        ),
+    )
+    fx = frame["series"] == _FX
+    refuse(table, frame[fx & (value <= 0)], lambda _: f"{_FX} must be above zero. Correct it.")
+    doubt(
+        table,
+        frame[fx & ~value.between(2, 100)],
+        lambda one: f"{_FX} is {one['value']:g}, but it must be pesos for one dollar.",
+    )
+    doubt(
+        table,
+        frame[~fx & (value > 0) & (value < 1)],
+        lambda one: (
+            f"{one['series']} is {one['value']:g}, which looks like a fraction. Rates are percent "
+            f"a year: write {one['value'] * 100:g}."
+        ),
+    )
+    # CETES paid almost 160% in 1988.
+    doubt(
+        table,
+        frame[~fx & ~value.between(0, 200)],
+        lambda one: f"{one['series']} is {one['value']:g}, but rates are percent a year.",
+    )
+    zero = frame["row"][value == 0]
+    if len(zero):
+        table.warnings.append(
+            f"{len(zero):,} rates are exactly 0 (first in {table.row_name(zero.min())}) and are "
+            "stored so. If they stand for gaps, empty those cells."
+        )
