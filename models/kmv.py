@@ -1,0 +1,76 @@
+"""Distance to default from a known asset value (Jumbe and Gor 2023).
+
+    DD = [ln(V/D) + (μ − σ²/2)·T] / (σ√T)        PD = N(−DD)
+
+The drift is continuous, drift and volatility are fractions a year, and horizons are years. Money
+is in any one unit. Arguments broadcast, and an impossible one gives NaN.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from models.domain import Floats, finite, non_negative, positive
+
+
+@dataclass(frozen=True)
+class Distance:
+    """A firm with no debt has an infinite DD and a PD of zero."""
+
+    dd: Floats
+    pd: Floats
+
+
+def distance(
+    assets: ArrayLike,
+    asset_vol: ArrayLike,
+    default_point: ArrayLike,
+    drift: ArrayLike,
+    horizon: ArrayLike = 1.0,
+) -> Distance:
+    """DD, and the probability that assets end the horizon below the default point."""
+    asset_vol, horizon = positive(asset_vol), positive(horizon)
+    with np.errstate(divide="ignore", over="ignore"):
+        log_cover = np.log(positive(assets) / np.abs(non_negative(default_point)))
+    growth = (finite(drift) - asset_vol**2 / 2) * horizon
+    dd = (log_cover + growth) / (asset_vol * np.sqrt(horizon))
+    return Distance(dd, ndtr(-dd))
+
+
+def simple_distance(assets: ArrayLike, asset_vol: ArrayLike, default_point: ArrayLike) -> Floats:
+    """(V − D) / (σ·V): the one-year DD with no drift, to first order in D/V − 1."""
+    return (1 - non_negative(default_point) / positive(assets)) / positive(asset_vol)
+
+
+def default_points(
+    current_liabilities: ArrayLike, long_term_liabilities: ArrayLike, financial_debt: ArrayLike
+) -> dict[str, Floats]:
+    """The paper's four default points. Long-term liabilities are all that are not current."""
+    current, long_term = non_negative(current_liabilities), non_negative(long_term_liabilities)
+    return {
+        "financial_debt": non_negative(financial_debt),
+        "current_liabilities": current,
+        "long_term_liabilities": long_term,
+        "kmv": current + long_term / 2,
+    }
+
+
+def sweep(
+    over: Literal["horizon", "asset_vol", "drift"],
+    values: ArrayLike,
+    assets: ArrayLike,
+    asset_vol: ArrayLike,
+    default_point: ArrayLike,
+    drift: ArrayLike,
+    horizon: ArrayLike = 1.0,
+) -> Distance:
+    """`distance` with one input replaced by each of `values` in turn, along a new last axis."""
+    held = {"horizon": horizon, "asset_vol": asset_vol, "drift": drift}
+    if over not in held:
+        raise ValueError(f"cannot sweep {over!r}: choose one of {', '.join(held)}")
+    held |= {"assets": assets, "default_point": default_point}
+    columns = {name: np.expand_dims(value, -1) for name, value in held.items()}
+    return distance(**columns | {over: np.ravel(values)})
