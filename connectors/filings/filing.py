@@ -202,9 +202,10 @@ def _text(facts: _Facts, concepts: tuple[str, ...]) -> str | None:
     found = [fact for concept in concepts for fact in facts[concept]]
     if not found:
         return None
-    # The key is a text block, which may hold HTML.
-    markup = max(found, key=lambda fact: fact.end).value[:5000]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", markup)).split()).upper()[:40]
+    # The key is a text block, which may hold HTML. A bare & is part of the key, as in PE&OLES.
+    text = re.sub(r"<[^>]*>", "", max(found, key=lambda fact: fact.end).value[:5000])
+    text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text)
+    return " ".join(text.split()).upper()[:40]
 
 
 def _amount(

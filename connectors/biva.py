@@ -1,0 +1,174 @@
+"""Quarterly filings from BIVA, the other exchange, which also publishes those of BMV's issuers."""
+
+import json
+import re
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+from typing import Any
+
+from connectors.archive import Archive
+from connectors.batch import Batch, Problem
+from connectors.filings.downloads import (
+    Listed,
+    download,
+    is_page,
+    newest_first,
+    parse,
+    quarter_end,
+)
+from connectors.http import OutOfTime, Progress, Refused, Reply, Site, no_progress, resolve
+from connectors.issuers import Directory, Issuer
+from connectors.settings import SourceSettings
+
+__all__ = ["SOURCE", "fetch", "parse", "probe"]
+
+SOURCE = "biva"
+_FILINGS = "/emisoras/banco-informacion"
+_QUARTERLY = 17
+_MAX_PAGES = 20
+_PERIOD = re.compile(r"(4D|[1-4])\s*-\s*(20\d\d)\s*$", re.I)
+_BAD_LAYOUT = (LookupError, TypeError, ValueError, AttributeError, OverflowError, OSError)
+
+# BIVA stamped every filing older than itself with this day.
+_FIRST_DAY = date(2018, 10, 23)
+
+
+def fetch(
+    settings: SourceSettings,
+    archive: Archive,
+    directory: Directory,
+    issuers: list[Issuer],
+    known: set[str],
+    held: set[tuple[str, date, str]],
+    *,
+    since: date | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[Batch]:
+    """One batch for each filing of `issuers` that is neither `known` nor of a `held` period.
+
+    Each issuer's newest filing comes as soon as it is listed, and the older ones after them all.
+    """
+    site = Site(SOURCE, settings.biva_url, settings, archive)
+    older: list[tuple[int, Listed]] = []
+    absent = []
+    done = 0
+    try:
+        for issuer in issuers:
+            progress(done, len(issuers) + len(older))
+            try:
+                rows = newest_first(_issuer_rows(site, issuer))
+            except Refused as error:
+                yield site.report(site.failed(error))
+            else:
+                site.succeeded()
+                if not rows:
+                    absent.append(issuer.issuer)
+                for age, row in enumerate(rows):
+                    had = (issuer.issuer, row.period_end, row.quarter) in held
+                    early = row.received.date() < (since or settings.history_start)
+                    if had or early or row.document in known:
+                        continue
+                    if age == 0:
+                        yield download(site, row, _published(row), directory)
+                    else:
+                        older.append((age, row))
+            done += 1
+        for _, row in sorted(older, key=lambda pair: pair[0]):
+            progress(done, len(issuers) + len(older))
+            yield download(site, row, _published(row), directory)
+            done += 1
+    except OutOfTime:
+        yield site.report(site.out_of_time(f"{len(issuers) + len(older) - done} or more filings"))
+        return
+    progress(done, done)
+    if absent:
+        if len(absent) == len(issuers):
+            _latest(site)  # An API that has moved answers 404, which also means "none".
+        message = f"BIVA lists no quarterly XBRL filing of {', '.join(absent)}."
+        yield site.report(Problem("warning", SOURCE, message))
+
+
+def probe(settings: SourceSettings, archive: Archive) -> str:
+    rows = _latest(Site(SOURCE, settings.biva_url, settings, archive))
+    newest = max(rows, key=lambda row: row.received)
+    return (
+        f"{len(rows)} quarterly filings on the first page; "
+        f"the newest is {newest.key}'s, published on {newest.received.date()}"
+    )
+
+
+def _published(row: Listed) -> date | None:
+    stamped = row.received.date() == _FIRST_DAY and row.period_end < date(2018, 9, 30)
+    return None if stamped else row.received.date()
+
+
+def _latest(site: Site) -> list[Listed]:
+    expected = "a page of BIVA's quarterly filings"
+    rows, _, reply = _page(site, expected, size=20, page=0)
+    if not rows:
+        raise site.refuse(expected, reply)
+    return rows
+
+
+def _issuer_rows(site: Site, issuer: Issuer) -> Iterator[Listed]:
+    expected = f"BIVA's list of the filings of {issuer.issuer}"
+    for number in {number for key in issuer.keys for number in _ids(site, key)}:
+        for page in range(_MAX_PAGES):
+            rows, pages, _ = _page(site, expected, size=100, page=page, empresa=number)
+            # Were the filter ever ignored, other issuers' filings would be listed here.
+            yield from (row for row in rows if row.key in issuer.keys)
+            if page + 1 >= pages:
+                break
+
+
+def _ids(site: Site, key: str) -> list[int]:
+    expected = f"BIVA's id for {key}, in a JSON list"
+    reply = _get(site, expected, "/claves", {"clave": key})
+    if reply.status == 404:
+        return []
+    try:
+        matches = json.loads(reply.body)
+        return [int(one["id"]) for one in matches if one["clave"].strip().upper() == key]
+    except _BAD_LAYOUT:
+        raise site.refuse(expected, reply) from None
+
+
+def _page(site: Site, expected: str, **query: int) -> tuple[list[Listed], int, Reply]:
+    reply = _get(site, expected, "", {**query, "tipoInformacion": _QUARTERLY})
+    if reply.status == 404:
+        return [], 0, reply
+    try:
+        answer = json.loads(reply.body)
+        rows = [row for item in answer["content"] for row in _rows(site, item)]
+        return rows, int(answer["totalPages"]), reply
+    except _BAD_LAYOUT as error:
+        got = f"another layout ({repr(error)[:100]}): {reply.describe()}"
+        raise site.refuse(expected, reply, got) from None
+
+
+def _get(site: Site, expected: str, path: str, query: dict[str, Any]) -> Reply:
+    url = site.root + _FILINGS + path
+    reply = site.get(url, params=query, again=lambda one: one.transient or is_page(one))
+    if reply.status not in (200, 404):
+        raise site.refuse(expected, reply)
+    return reply
+
+
+def _rows(site: Site, item: dict[str, Any]) -> Iterator[Listed]:
+    """An item's XBRL file, if it has one: banks file only PDF."""
+    for file in item.get("archivosXbrl") or []:
+        if file["extension"].strip(". ").upper() != "XBRL":
+            continue
+        if not (period := _PERIOD.search(item["tipoDocumento"])):
+            raise ValueError(f"no quarter in {item['tipoDocumento']}")
+        quarter, year = period[1].upper(), int(period[2])
+        # The stamp is either true UTC or Mexico's clock. Read as UTC it is never a day early.
+        received = datetime.fromtimestamp(int(item["fechaPublicacion"]) / 1000, UTC)
+        yield Listed(
+            document=file["url"].rpartition("/")[2][:200],
+            url=resolve(f"{site.root}/", re.sub("^/(?!/)", "", file["url"])),
+            key=item["clave"].strip().upper(),
+            period_end=quarter_end(year, int(quarter[0])),
+            quarter=quarter,
+            received=received.replace(tzinfo=None),
+        )

@@ -1,0 +1,105 @@
+"""What BMV and BIVA share: downloading the filings that an exchange lists, and reading them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from connectors.archive import Entry
+from connectors.batch import Batch, Problem
+from connectors.errors import InputError
+from connectors.filings.filing import Filing, read_filing, statement_frame
+from connectors.http import Reply, Site, on_host
+from connectors.issuers import Directory, Issuer
+
+# Statuses that speak of the document, where any other speaks of the site.
+_GONE = (404, 410, 413)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A row of an exchange's listing. `key` is the listing's own, which may be a former key."""
+
+    document: str
+    url: str
+    key: str
+    period_end: date
+    quarter: str
+    received: datetime
+
+
+def quarter_end(year: int, quarter: int) -> date:
+    return date(year + quarter // 4, quarter % 4 * 3 + 1, 1) - timedelta(days=1)
+
+
+def newest_first(rows: Iterable[Listed]) -> list[Listed]:
+    """One issuer's filings. Of one day's versions only the last is kept, as only it counts."""
+    versions = {
+        (row.period_end, row.quarter, row.received.date()): row
+        for row in sorted(rows, key=lambda row: row.received)
+    }
+    return [versions[version] for version in sorted(versions, reverse=True)]
+
+
+def download(site: Site, row: Listed, published: date | None, directory: Directory) -> Batch:
+    """Fetch, archive and read one filing. The document is the subject only of its own faults."""
+    expected = f"the filing {row.document} of {row.key}"
+    if not on_host(row.url, site.root):
+        got = f"a link to another host, {row.url[:200]!r}, which is not followed"
+        return site.report(Problem("failure", row.document, f"Expected {expected}, but got {got}."))
+    reply = site.get(row.url, again=lambda reply: reply.transient or is_page(reply))
+    if reply.status in _GONE:
+        return site.report(Problem("failure", row.document, str(site.refuse(expected, reply))))
+    if not reply.ok or is_page(reply):
+        return site.report(site.failed(site.refuse(expected, reply)))
+    site.succeeded()
+    meta = {
+        "document": row.document,
+        "key": row.key,
+        "period_end": row.period_end.isoformat(),
+        "published": published and published.isoformat(),
+    }
+    # Kept even if unreadable: the exchange will drop it, and a later version may read it.
+    return parse(site.archive.store(site.source, row.document, reply.body, meta), directory)
+
+
+def is_page(reply: Reply) -> bool:
+    """Whether a success brought a web page, or nothing, as an outage does."""
+    head = reply.body[:1000].lower()
+    page = not head.startswith(b"pk") and (b"<html" in head or b"<!doctype html" in head)
+    return reply.ok and (page or not head.strip())
+
+
+def parse(entry: Entry, directory: Directory) -> Batch:
+    """An archived filing as a row of `statements`, or as the reason why it is refused."""
+    document, key = entry.meta["document"], entry.meta["key"]
+    issuer = directory.find(key)
+    if issuer is None:
+        problem = Problem("warning", key, directory.not_listed(key))
+        return Batch(entry.source, entry.stored_at, problems=(problem,))
+    try:
+        filing = read_filing(entry.read(), document)
+        _check_against_listing(filing, entry, issuer, directory)
+    except InputError as error:
+        problem = Problem("failure", document, f"{key}, {error} It is saved in {entry.path}")
+        return Batch(entry.source, entry.stored_at, problems=(problem,))
+    published = entry.meta["published"] and date.fromisoformat(entry.meta["published"])
+    if published and published < filing.period_end:
+        published = None  # It cannot be true, and would let a score look ahead.
+    frame = statement_frame(filing, issuer.issuer, published, document)
+    return Batch(entry.source, entry.stored_at, {"statements": frame})
+
+
+def _check_against_listing(
+    filing: Filing, entry: Entry, issuer: Issuer, directory: Directory
+) -> None:
+    document, listed_end = entry.meta["document"], entry.meta["period_end"]
+    if directory.find(filing.key) != issuer:
+        raise InputError(
+            f"{document}: it is listed under {issuer.issuer} but is the filing of {filing.key!r}. "
+            "If that is a former key, add it with `bmvrisk import issuers`, then import the filing."
+        )
+    if filing.period_end.isoformat() != listed_end:
+        raise InputError(
+            f"{document}: it is listed for {listed_end} but closes on {filing.period_end}. "
+            "If the filing is right, load it with `bmvrisk import filings`."
+        )

@@ -1,0 +1,99 @@
+"""Reading Yahoo's chart reply into closes as they were traded."""
+
+import json
+import math
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+# A smaller split cannot be told from a day's move, so Yahoo is trusted to have restated for it.
+_LARGE_SPLIT = math.log(1.4)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`splits` are new units per old unit; `unrestated` are those that Yahoo did not apply."""
+
+    symbol: str
+    currency: str | None
+    closes: dict[date, float]
+    volumes: dict[date, float | None]
+    splits: dict[date, float]
+    unrestated: list[date]
+
+
+def read_chart(text: str | bytes) -> Chart | None:
+    """None when Yahoo does not know the ticker or has no prices; ValueError for anything else.
+
+    The request must have had no end: Yahoo restates for every split up to today, and reports only
+    those inside the range.
+    """
+    try:
+        chart = json.loads(text)["chart"]
+        if error := chart.get("error"):
+            if error["code"] == "Not Found" or "Data doesn't exist" in error["description"]:
+                return None
+            raise ValueError(error["description"])
+        return _chart(chart["result"][0]) if chart["result"] else None
+    except (LookupError, TypeError, AttributeError, ArithmeticError, OSError) as error:
+        raise ValueError(repr(error)) from None
+
+
+def _chart(result: dict) -> Chart | None:
+    quote = result["indicators"]["quote"][0]
+    if not quote or not result.get("timestamp", quote["close"]):
+        return None
+    meta = result["meta"]
+    zone = ZoneInfo(meta["exchangeTimezoneName"])
+    volumes = quote.get("volume") or [None] * len(quote["close"])
+    # The live quote can come as a second bar of the last day; the later bar wins.
+    bars = {
+        _day(stamp, zone): (close, volume)
+        for stamp, close, volume in sorted(
+            zip(result["timestamp"], quote["close"], volumes, strict=True), key=lambda bar: bar[0]
+        )
+        if close is not None and 0 < close < math.inf
+    }
+    if not bars:
+        return None
+    splits = {
+        _day(split["date"], zone): split["numerator"] / split["denominator"]
+        for split in ((result.get("events") or {}).get("splits") or {}).values()
+        if split["numerator"] != split["denominator"]
+    }
+    if not all(0 < ratio < math.inf for ratio in splits.values()):
+        raise ValueError("a split has no ratio")
+    unrestated = [day for day, ratio in splits.items() if _still_steps(bars, day, ratio)]
+    applied = {day: ratio for day, ratio in splits.items() if day not in unrestated}
+
+    closes, traded = {}, {}
+    for day, (close, volume) in bars.items():
+        factor = math.prod(ratio for later, ratio in applied.items() if later > day)
+        closes[day] = _as_traded(close, factor)
+        traded[day] = None if volume is None else float(round(volume / factor))
+    return Chart(meta["symbol"].upper(), meta.get("currency"), closes, traded, splits, unrestated)
+
+
+def _day(stamp: int, zone: ZoneInfo) -> date:
+    # Around a change of clocks, Yahoo stamps some midnight bars at 23:00 of the day before.
+    return (datetime.fromtimestamp(stamp, zone) + timedelta(hours=1)).date()
+
+
+def _still_steps(bars: dict[date, tuple[float, float]], day: date, ratio: float) -> bool:
+    """Whether the closes step by the split's own ratio, which restating would have removed."""
+    before = max((one for one in bars if one < day), default=None)
+    after = min((one for one in bars if one >= day), default=None)
+    size = abs(math.log(ratio))
+    if before is None or after is None or size < _LARGE_SPLIT:
+        return False
+    return abs(math.log(bars[after][0] / bars[before][0] * ratio)) < size / 3
+
+
+def _as_traded(close: float, factor: float) -> float:
+    """Remove the noise of Yahoo's single precision, so that a split changes no stored close."""
+    if factor != 1:
+        return float(f"{close * factor:.6g}")
+    single = np.float32(close)
+    return float(str(single)) if float(single) == close else close
