@@ -27,7 +27,7 @@ def json_facts(text: str) -> list[Fact]:
         return list(_json_facts(json.loads(text)))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"its JSON is damaged or cut short ({error}). {AGAIN}") from None
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(
             f"it is JSON, but not laid out as a filing ({repr(error)[:100]}). {AGAIN}"
         ) from None

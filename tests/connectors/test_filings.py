@@ -113,6 +113,7 @@ def _zip_of(count, name="{}.json", method=zipfile.ZIP_STORED):
         (b"<!DOCTYPE html><html>", "web page"),
         (b"<a/>", "not an XBRL filing"),
         (b'{"a": 1}', "not laid out as a filing"),
+        (as_json(ONE).replace(b'"Tipo": 1', b'"Tipo": Infinity'), "not laid out as a filing"),
         (b'{"a":' * 100_000, "damaged"),
         (b"\xd0\xcf\x11\xe0", "Excel 97-2003"),
         (as_json(ONE)[:900], "cut short"),
