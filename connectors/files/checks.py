@@ -17,10 +17,15 @@ def refuse(table: Table, faulty: pd.DataFrame, describe: Callable[[Any], str]) -
         raise table.error(first["row"], describe(first) + more)
 
 
-def doubt(table: Table, odd: pd.DataFrame, describe: Callable[[Any], str]) -> None:
+def doubt(
+    table: Table,
+    odd: pd.DataFrame,
+    describe: Callable[[Any], str],
+    unless: str = "If the file is right",
+) -> None:
     """Refuse rows that are implausible but may be true. With --force, warn of them instead."""
     if not table.options.force:
-        refuse(table, odd, lambda one: f"{describe(one)} If the file is right, give --force.")
+        refuse(table, odd, lambda one: f"{describe(one)} {unless}, give --force.")
     elif len(odd):
         first = odd.iloc[odd["row"].argmin()]
         table.warnings.append(

@@ -29,6 +29,17 @@ _GLOBAL = re.compile(
     r"AAA|(AA|A|BBB|BB|B|CCC)[+-]?|CC|C|CCC/C|[SR]?D|Aaa|(Aa|A|Baa|Ba|B|Caa)[123]?|Ca|Caa-C"
 )
 _NATIONAL = re.compile(r"mx.+|.+(\.mx|\(mex\)|/M)|HR .+", re.IGNORECASE)
+_LOCAL_AGENCY = re.compile(r"\b(HR|Verum|Local)\b", re.IGNORECASE)
+# One spelling for each, or a second file would count the same agency twice.
+_AGENCIES = {
+    key(spelling): spellings[0]
+    for spellings in (
+        names("Moody's, Moody's Investors Service, Moody's Ratings"),
+        names("S&P, S&P Global Ratings, Standard & Poor's, Standard & Poor's Ratings Services"),
+        names("Fitch, Fitch Ratings"),
+    )
+    for spelling in spellings
+}
 _UNRATED = ("NR", "WR", "WD")
 
 
@@ -53,6 +64,12 @@ def read_ratings(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
         ),
     )
     refuse(table, frame[frame["agency"].isna()], lambda _: "the agency is empty. Give --agency.")
+    frame["agency"] = frame["agency"].map(lambda name: _AGENCIES.get(key(name), name))
+    if local := sorted({name for name in frame["agency"] if _LOCAL_AGENCY.search(name)}):
+        table.warnings.append(
+            f"{', '.join(local)} mostly rates on Mexico's national scale, but these ratings have "
+            "no national mark and are taken as global."
+        )
     check_dates(table, frame, "date")
     return {"ratings": unique(table, frame, ["issuer", "date", "agency"])}
 

@@ -23,7 +23,12 @@ MAX_CELLS = 30_000_000
 
 _TEXT = np.dtypes.StringDType()
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-_CHUNK = 5_000
+# Few enough rows to be freed before the garbage collector looks at them.
+_CHUNK = 250
+# openpyxl reads a formula that was never calculated as an empty cell.
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>'
+)
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,10 @@ class Grid:
     line_word: str = "row"
 
     def take(self, rows: np.ndarray) -> "Grid":
+        unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1
         return replace(
             self,
-            cells=self.cells[rows],
+            cells=self.cells[rows[0] : rows[-1] + 1] if unbroken else self.cells[rows],
             typed=self.typed[rows],
             lines=self.lines[rows],
             lengths=self.lengths[rows],
@@ -139,8 +145,8 @@ def _rectangle(rows: Iterable[list[str]], name: str) -> tuple[np.ndarray, np.nda
             chunk = [row + [""] * (width - len(row)) for row in chunk]
         blocks.append(np.strings.strip(np.array(chunk, dtype=_TEXT)))
     cells = np.zeros((len(lengths), width), dtype=_TEXT)
-    for start in range(0, len(lengths), _CHUNK):
-        block = blocks.pop(0)
+    for start in reversed(range(0, len(lengths), _CHUNK)):
+        block = blocks.pop()
         cells[start : start + _CHUNK, : block.shape[1]] = block
     return cells, np.array(lengths)
 
@@ -159,6 +165,12 @@ def _workbook(content: bytes, name: str, wanted: str | None) -> Grid:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             check_size(sum(part.file_size for part in archive.infolist()), f"{name}, unpacked")
+            for part in archive.namelist():
+                if "worksheets/" in part and (found := _UNCALCULATED.search(archive.read(part))):
+                    raise InputError(
+                        f"{name}, cell {found[1].decode()}: a formula has no saved result. "
+                        "Open the workbook in Excel and save it again."
+                    )
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, which hold no data.
             warnings.simplefilter("ignore")
@@ -181,7 +193,8 @@ def _choose_sheet(sheets: list[Any], name: str, wanted: str | None) -> Any:
         chosen = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
     else:
         visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        chosen = [sheet for sheet in visible if _holds_table(sheet)] or visible[:1]
+        tables = [sheet for sheet in visible if _fills(sheet, columns=2)]
+        chosen = tables or [sheet for sheet in visible if _fills(sheet, columns=1)] or sheets[:1]
     if len(chosen) != 1:
         problem = f"has no sheet {wanted!r}" if wanted else "has several sheets with data"
         titles = ", ".join(repr(sheet.title) for sheet in sheets)
@@ -189,9 +202,9 @@ def _choose_sheet(sheets: list[Any], name: str, wanted: str | None) -> Any:
     return chosen[0]
 
 
-def _holds_table(sheet: Any) -> bool:
+def _fills(sheet: Any, columns: int) -> bool:
     rows = islice(sheet.values, 200)
-    return sum(sum(value is not None for value in row) > 1 for row in rows) > 1
+    return sum(sum(value is not None for value in row) >= columns for row in rows) > 1
 
 
 def _sheet(sheet: Any, name: str) -> Grid:

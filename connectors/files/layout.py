@@ -10,11 +10,11 @@ import numpy as np
 from connectors.errors import InputError
 from connectors.files.dates import parse_date
 from connectors.files.grid import Grid
-from connectors.files.words import DATE, key, key_without_unit
+from connectors.files.words import DATE, is_unit, key, key_without_unit
 
 _SEARCHED_ROWS = 100
 _NOTE = re.compile(
-    r"(#(?!N/)|\*|\d/ |©).*|(fuentes?|sources?|notas?|notes?|highest|m[aá]ximo) ?\d*:.*"
+    r"(#(?!N/)|\*|\d/ |©|```).*|(fuentes?|sources?|notas?|notes?|highest|m[aá]ximo) ?\d*:.*"
     r"|(fuente|source|notas?|notes?|total(es)?|total general|grand total|promedio|average):?",
     re.IGNORECASE | re.DOTALL,
 )
@@ -44,7 +44,11 @@ def find_layout(grid: Grid, name: str, expect: Collection[str], may_turn: bool) 
         if _hits(labels, known) > max(1, *(_hits(row, known) for row in top)):
             return _turned(grid, filled, name, expect)
     at, count, header, tickers = _find_header(top, known)
+    above = [rows[i] for i in range(at) if sum(map(_is_value, top[i])) > 1]
     header_line, rows = int(grid.lines[rows[at]]), rows[at + count :]
+    asides = top[:at]
+    if at + count < len(top) and _is_units(top[at + count]):
+        asides, rows = [*asides, top[at + count]], rows[1:]
 
     width = sum(map(bool, header))
     end = len(rows)
@@ -52,18 +56,22 @@ def find_layout(grid: Grid, name: str, expect: Collection[str], may_turn: bool) 
         end -= 1
     rows, notes = rows[:end], rows[end:]
     first = next(column for column, text in enumerate(header) if text)
-    leading = grid.cells[rows, first]
-    repeats = rows[leading == header[first]]
+    leading = grid.cells[:, first]
+    repeats = rows[(leading == header[first])[rows]]
     repeats = repeats[(grid.cells[repeats] == np.array(header)).all(axis=1)]
-    comments = rows[np.strings.startswith(leading, "# ")]
+    comments = rows[np.strings.startswith(leading, "# ")[rows]]
     notes = np.r_[comments, notes]
     return Layout(
         header,
         header_line,
         tickers,
         grid.take(rows[~np.isin(rows, np.r_[repeats, comments])]),
-        top[:at] + grid.cells[notes].tolist(),
-        {"a note or a total": grid.lines[notes], "the header again": grid.lines[repeats]},
+        asides + grid.cells[notes].tolist(),
+        {
+            "values above the header": grid.lines[above],
+            "a note or a total": grid.lines[notes],
+            "the header again": grid.lines[repeats],
+        },
     )
 
 
@@ -77,7 +85,7 @@ def _find_header(top: list[list[str]], known: set[str]) -> tuple[int, int, list[
         stacked = set(labels) == {"price", "ticker"} or (
             not lower[0] and (labels[0] in dates or (index_row and not upper[0]))
         )
-        if stacked and any(lower[1:]) and not any(map(_is_value, lower)):
+        if stacked and not _is_units(lower) and not any(map(_is_value, lower)):
             if _hits(lower[1:], known) > _hits(upper[1:], known):
                 upper, lower = lower, upper
             return at, 2 + index_row, ["Date", *_spread(upper[1:])], ["", *_spread(lower[1:])]
@@ -128,6 +136,11 @@ def _hits(cells: list[str], known: set[str]) -> int:
 
 def _is_value(text: str) -> bool:
     return bool(re.fullmatch(r"[-+($ ]*\d[\d.,/:% )eEKMB+-]*", text) or parse_date(text).dmy)
+
+
+def _is_units(row: list[str]) -> bool:
+    """A row under the header such as `, MXN, (miles de pesos), %`."""
+    return all(map(is_unit, row))
 
 
 def _is_note(row: list[str], width: int) -> bool:

@@ -69,8 +69,8 @@ def currencies_of(table: Table, columns: list[int]) -> pd.Series:
     if given:
         return found.fillna(given)
     if found.isna().any():
-        cells = [text for column in columns for text in table.text(column)]
-        for text in filter(says_dollars, _descriptions(table, columns) + cells):
+        marked = [table.header[column] for column in table.dollar_columns]
+        for text in [*filter(says_dollars, _descriptions(table, columns)), *marked]:
             raise InputError(
                 f"{table.name}: {text[:80]!r} speaks of dollars. Say which currency the amounts "
                 "are in, with --currency or a 'currency' column."

@@ -39,6 +39,7 @@ class Shape:
     power: int = 0
     percent: bool = False
     exponent: bool = False
+    dollars: bool = False
 
 
 def shapes_of(texts: list[str]) -> list[Shape]:
@@ -82,6 +83,7 @@ def _shape(pattern: str, rows: np.ndarray, texts: list[str]) -> Shape:
         power=_POWERS.get((match["suffix"] or "").upper(), 0),
         percent="%" in pattern,
         exponent=bool(match["exponent"]),
+        dollars="US" in pattern.upper(),
     )
 
 

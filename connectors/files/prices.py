@@ -1,12 +1,14 @@
 """Daily closes and splits: a row for each issuer and day, or a column for each ticker."""
 
 import re
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from connectors.errors import InputError
-from connectors.files.checks import check_dates, doubt, drop, refuse, unique
+from connectors.files.checks import check_dates, drop, refuse, unique
+from connectors.files.closes import check_closes
 from connectors.files.dates import flag_date
 from connectors.files.naming import find_issuer, only_chosen, sole_issuer, with_issuers
 from connectors.files.table import Table
@@ -29,10 +31,6 @@ _FIELD_OF = {key(alias): field for field, aliases in _FIELDS.items() for alias i
 PRICE_COLUMNS = (*ISSUER, *DATE, *CLOSE, *_ADJUSTED, *_VOLUME)
 SPLIT_COLUMNS = (*ISSUER, *DATE, *_RATIO)
 
-_SPARSE_GAP_DAYS = 5
-_SPARSE_RUN = 8
-_IMPLAUSIBLE_STEP = 50
-
 
 def read_prices(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
     if "usd mxn" in plain(table.stem) and not table.options.issuer:
@@ -50,6 +48,7 @@ def read_prices(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
         frame = only_chosen(table, pd.concat(parts, ignore_index=True), directory)
         layouts = [one for _, one in by_issuer]
     _check_pesos(table)
+    _check_listing(table, directory)
     adjusted = _warn_if_adjusted(table, layouts)
 
     splits = frame[frame["ratio"].notna() & (frame["ratio"] != 0)]
@@ -57,7 +56,7 @@ def read_prices(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
     check_dates(table, frame, "date")
     frame = unique(table, _positive(table, frame, adjusted), ["issuer", "date"])
     refuse(table, frame[frame["volume"] < 0], lambda _: "the volume is negative. Correct it.")
-    _check_daily(table, frame)
+    check_closes(table, frame)
     tables = {"prices": frame.assign(split_basis=_split_basis(table, frame))}
     if len(splits):
         tables["splits"] = _checked_splits(table, splits[["row", "issuer", "date", "ratio"]])
@@ -87,6 +86,8 @@ def date_column(table: Table) -> int:
 
 def _find_fields(table: Table) -> dict[str, int]:
     found = {field: table.find(aliases) for field, aliases in _FIELDS.items()}
+    if found["close"] is not None and found["adjusted"] is not None:
+        table.note("The close is used, not the adjusted close")
     return {field: column for field, column in found.items() if column is not None}
 
 
@@ -134,7 +135,8 @@ def _split_name(name: str) -> tuple[str, str]:
 
 def _rows(table: Table, fields: dict[str, int], days: np.ndarray) -> pd.DataFrame:
     close = fields["close"] if "close" in fields else fields["adjusted"]
-    if says_dollars(f"{table.header[close]} {' '.join(table.text(close)[:100])}"):
+    closes = table.numbers(close)
+    if says_dollars(table.header[close]) or close in table.dollar_columns:
         raise InputError(
             f"{table.name}: {table.header[close]!r} is in dollars. Import the closes in pesos."
         )
@@ -142,7 +144,7 @@ def _rows(table: Table, fields: dict[str, int], days: np.ndarray) -> pd.DataFram
         {
             "row": np.arange(len(table)),
             "date": days,
-            "close": table.numbers(close),
+            "close": closes,
             "volume": table.numbers(fields["volume"]) if "volume" in fields else np.nan,
             "ratio": _ratios(table, fields["ratio"]) if "ratio" in fields else np.nan,
         }
@@ -173,6 +175,12 @@ def _checked_splits(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_pesos(table: Table) -> None:
+    for text in filter(says_dollars, chain(*table.asides)):
+        if not table.options.force:
+            raise InputError(
+                f"{table.name}: {text[:80]!r} speaks of dollars, but closes must be in pesos. "
+                "If they are, give --force."
+            )
     column = table.find(CURRENCY)
     if column is not None:
         for row, text in table.labels(column).dropna().drop_duplicates().items():
@@ -180,11 +188,28 @@ def _check_pesos(table: Table) -> None:
                 raise table.error(row, f"the close is in {text}. Import the closes in pesos.")
 
 
+def _check_listing(table: Table, directory: Directory) -> None:
+    """On Yahoo, AMX is the receipt traded in New York, in dollars, and AMXB.MX is the share."""
+    for symbol in table.tickers:
+        local = symbol.upper().endswith(".MX") or symbol.startswith("^")
+        if symbol and not local and directory.find(symbol) and not table.options.force:
+            raise InputError(
+                f"{table.name}: without .MX, Yahoo's {symbol} is a foreign listing. Download the "
+                "Mexican ticker or, if these are its closes in pesos, give --force."
+            )
+    if "Adj Close" in table.header and table.stem in (one.issuer for one in directory):
+        table.warnings.append(
+            f"Without .MX, Yahoo's {table.stem} is a foreign listing. "
+            "Check that these closes are in pesos."
+        )
+
+
 def _warn_if_adjusted(table: Table, layouts: list[dict[str, int]]) -> bool:
     """Whether the closes are known to be adjusted for dividends."""
     harm = "That understates past equity value, so import plain closes where you have them."
     has_both = all(one.keys() >= {"close", "adjusted"} for one in layouts)
-    named = re.search(r"(?<!not )(?<!no )\b(adj|adjusted|ajustad[oa]s?)\b", plain(table.stem))
+    words = plain(" ".join([table.stem, *chain(*table.asides)]))
+    named = re.search(r"(?<!not )(?<!no )\b(adj|adjusted|ajustad[oa]s?)\b", words)
     if any("close" not in one for one in layouts) or (named and not has_both):
         table.warnings.append(f"The file has only closes adjusted for dividends. {harm}")
         return True
@@ -210,42 +235,6 @@ def _positive(table: Table, frame: pd.DataFrame, adjusted: bool) -> pd.DataFrame
         )
     owners = ", ".join(frame["issuer"][faulty].unique())
     return drop(table, frame, faulty, f"a close at or below zero, of {owners}")
-
-
-def _check_daily(table: Table, frame: pd.DataFrame) -> None:
-    codes = pd.Series(pd.factorize(frame["issuer"])[0])
-    follows = codes.diff() == 0
-    frame = frame.assign(
-        gap=frame["date"].diff().dt.days.where(follows), before=frame["close"].shift()
-    )
-    gaps = frame["gap"].groupby(codes)
-    sparse = frame["gap"] >= _SPARSE_GAP_DAYS
-    throughout = (gaps.transform("median") >= _SPARSE_GAP_DAYS) & (gaps.transform("count") >= 3)
-    for_a_stretch = sparse.groupby((~sparse).cumsum()).transform("sum") >= _SPARSE_RUN
-    doubt(
-        table,
-        frame[sparse & (throughout | for_a_stretch)],
-        lambda one: (
-            f"the prices of {one['issuer']} look {'weekly' if one['gap'] < 20 else 'monthly'}, "
-            f"not daily ({one['gap']:.0f} days pass before {one['date']:%Y-%m-%d}). Each row "
-            "counts as one trading day, so volatility would be overstated. Export daily prices."
-        ),
-    )
-    step = frame["close"] / frame["before"]
-    doubt(
-        table,
-        frame[follows & ~step.between(1 / _IMPLAUSIBLE_STEP, _IMPLAUSIBLE_STEP)],
-        lambda one: (
-            f"the close of {one['issuer']} goes from {one['before']:g} to {one['close']:g} on "
-            f"{one['date']:%Y-%m-%d}. Look for a misplaced decimal mark or a shifted column."
-        ),
-    )
-    weekend = frame["row"][frame["date"].dt.day_of_week > 4]
-    if len(weekend):
-        table.warnings.append(
-            f"{len(weekend):,} closes fall on a weekend (first in {table.row_name(weekend.min())})."
-            " Each counts as a trading day: check the dates."
-        )
 
 
 def _split_basis(table: Table, frame: pd.DataFrame) -> pd.Series | pd.Timestamp:

@@ -129,6 +129,7 @@ def _check_values(table: Table, frame: pd.DataFrame) -> None:
             f"every {one['series']} is dated on the first or last of a month, so these look like "
             f"monthly averages. {_AVERAGES}"
         ),
+        "If they are the rates of those very days",
     )
     fx = frame["series"] == _FX
     refuse(table, frame[fx & (value <= 0)], lambda _: f"{_FX} must be above zero. Correct it.")

@@ -141,9 +141,7 @@ def _amounts(table: Table, money: dict[str, int]) -> pd.DataFrame:
 
 def _periods(table: Table) -> pd.DataFrame:
     """`period_end`, and `quarter` (1 to 4, or 4D for the audited year) where the file gives it."""
-    frame = pd.DataFrame(
-        {"row": np.arange(len(table)), "quarter": pd.Series(dtype="str", index=range(len(table)))}
-    )
+    frame = pd.DataFrame({"row": np.arange(len(table)), "quarter": None})
     at_period, at_quarter = table.find(_PERIOD), table.find(_QUARTER)
     if at_quarter is not None:
         written = table.labels(at_quarter)
@@ -159,7 +157,17 @@ def _periods(table: Table) -> pd.DataFrame:
         )
         frame["quarter"] = short
     if at_period is not None:
-        frame["period_end"] = table.periods(at_period)[0]
+        ends = table.periods(at_period)[0]
+        if "period_end" in frame:
+            refuse(
+                table,
+                frame[(frame["period_end"] - ends).dt.days.abs() > 7],
+                lambda one: (
+                    f"{table.quote(one['row'], at_period)} is not the end of the quarter. "
+                    "If it is the day of publication, name the column 'published'."
+                ),
+            )
+        frame["period_end"] = ends
     elif "period_end" not in frame:
         at_year = None if at_quarter is None else table.find(_YEAR)
         if at_year is None:
@@ -200,6 +208,9 @@ def _check_rows(table: Table, frame: pd.DataFrame) -> None:
             f"({one['total_liabilities']:,.0f}). Look for swapped columns or mixed scales."
         ),
     )
+    if "income_months" in frame:
+        odd = frame[(frame["income_months"] < 1) | (frame["income_months"] > 12)]
+        refuse(table, odd, lambda _: "income_months must be from 1 to 12. Correct it.")
     if frame[["shares", "traded_units"]].isna().all(axis=None):
         table.warnings.append("There is no 'shares' or 'traded_units', and a score needs one.")
 

@@ -1,8 +1,10 @@
 """A user's file as a table: columns found by name, and typed on demand from the whole column."""
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from pathlib import PurePath
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -37,7 +39,8 @@ def read_table(
 
 class Table:
     """Rows and columns are counted from 0. How the file was read gathers in `notes`, `warnings`
-    and `skipped` (reason -> rows) as its columns are asked for.
+    and `skipped` (reason -> rows) as its columns are asked for, and so do `used` (the columns)
+    and `dollar_columns` (those with a number marked as US dollars).
     """
 
     def __init__(self, name: str, options: ReadOptions, layout: Layout) -> None:
@@ -47,6 +50,7 @@ class Table:
         self.tickers = layout.tickers
         self.asides = layout.asides
         self.used: set[int] = set()
+        self.dollar_columns: set[int] = set()
         self._grid = grid = layout.body
         self.notes = [grid.description]
         if layout.header_line:
@@ -141,7 +145,9 @@ class Table:
     def labels(self, column: int) -> pd.Series:
         """The cells as text, null where they are empty or say `N/A` or the like."""
         codes, texts = pd.factorize(np.array(self.text(column), object))
-        cleaned = [None if is_missing(text) else " ".join(text.split()) for text in texts]
+        cleaned = [
+            None if is_missing(text) else normalize("NFC", " ".join(text.split())) for text in texts
+        ]
         return pd.Series(np.array(cleaned, object)[codes], dtype="str")
 
     def numbers(
@@ -162,6 +168,8 @@ class Table:
                     at = rows[shape.rows[0]]
                     kind = "is a percentage, not an amount" if shape.marks else "is not a number"
                     raise self.error(at, f"{self.quote(at, column)} {kind}. Correct or empty it.")
+            if any(shape.dollars for shape in shapes):
+                self.dollar_columns.add(column)
             mark = mark or self._decimal_mark(column, shapes, rows)
             for shape in shapes:
                 power = -2 if percent == "fraction" and (shape.percent or in_header) else 0
@@ -187,7 +195,7 @@ class Table:
         doubtful = [shape for shape in shapes if shape.separator]
         if not proven and not doubtful:
             return "point"
-        marks = set(proven) or self._marks_elsewhere()
+        marks = set(proven) or self._marks_in_file
         if not marks:
             # 1.234 between commas and 1,234 between semicolons are decimals, as spreadsheets
             # write them. The other pairs could be either.
@@ -210,7 +218,8 @@ class Table:
         self.note(f"Decimal {min(marks)}")
         return min(marks)
 
-    def _marks_elsewhere(self) -> set[str]:
+    @cached_property
+    def _marks_in_file(self) -> set[str]:
         marks: set[str] = set()
         for cells, typed in zip(self._grid.cells.T, self._grid.typed.T, strict=True):
             shapes = shapes_of(cells[~typed].tolist())
@@ -274,7 +283,7 @@ class Table:
             if banxico or all(written[at].separator == "." for at in doubtful):
                 orders = {"dmy"}
             else:
-                orders = self._orders_elsewhere()
+                orders = self._orders_in_file()
             if len(orders) != 1:
                 raise self.error(
                     doubtful[0],
@@ -284,13 +293,13 @@ class Table:
         self.note(f"Dates have the {_ORDERS[min(orders)]}")
         return min(orders)
 
-    def _orders_elsewhere(self) -> set[str]:
+    def _orders_in_file(self) -> set[str]:
         orders = set(_ORDERS)
         for cells in self._grid.cells.T:
-            for one in map(parse_date, set(cells[np.strings.str_len(cells) >= 6].tolist())):
-                if not (one.dmy or one.mdy):
-                    break
-                orders -= {order for order in _ORDERS if not getattr(one, order)}
+            dated = (np.strings.count(cells, "/") == 2) | (np.strings.count(cells, "-") == 2)
+            for one in map(parse_date, set(cells[dated].tolist())):
+                if one.dmy or one.mdy:
+                    orders -= {order for order in _ORDERS if not getattr(one, order)}
         return orders
 
     def _refuse_half_converted(self, column: int, written: dict[int, Written]) -> None:

@@ -78,5 +78,5 @@ def _guess(content: bytes) -> str:
         content.decode("utf-8")
     except UnicodeDecodeError:
         # Accents in UTF-8 beside bytes that are not mean a damaged file, not another code page.
-        return "UTF-8" if re.search(rb"\xc3[\xa1\xa9\xad\xb1\xb3\xba]", content) else "Windows-1252"
+        return "UTF-8" if re.search(rb"\xc3[\x80-\xbf]|\xe2\x80", content) else "Windows-1252"
     return "UTF-8"

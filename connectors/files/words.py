@@ -42,6 +42,11 @@ def key_without_unit(name: str) -> str:
     return _UNITS.sub("", plain(name)).replace(" ", "")
 
 
+def is_unit(text: str) -> bool:
+    """Whether the text says no more than a currency or a scale."""
+    return not _UNITS.sub("", f" {plain(text)}").strip()
+
+
 def is_missing(text: str) -> bool:
     return text.lower() in _MISSING
 
