@@ -29,6 +29,14 @@ class Entry:
         content = self.path.read_bytes()
         return gzip.decompress(content) if self.compressed else content
 
+    def withdraw(self) -> None:
+        """Keep the document, but out of any rebuild."""
+        self.path.with_name(self.path.name + _META).replace(f"{self.path}.withdrawn.json")
+
+    def delete(self) -> None:
+        self.path.with_name(self.path.name + _META).unlink()
+        self.path.unlink()
+
 
 @dataclass(frozen=True)
 class Archive:

@@ -55,7 +55,7 @@ class Directory:
 
     def not_listed(self, name: str) -> str:
         """The sentence that refuses an unknown issuer: the nearest one, and how to add it."""
-        near = get_close_matches(_plain(name), self._by_name, n=1)
+        near = get_close_matches(_plain(name), self._by_name, n=1, cutoff=0.75)
         hint = f" Did you mean {self._by_name[near[0]].issuer}?" if near else ""
         return (
             f"{name!r} is not a listed issuer.{hint} "

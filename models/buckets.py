@@ -18,9 +18,11 @@ def band(dd: ArrayLike, edges: Sequence[float]) -> NDArray[np.intp]:
     return np.where(np.isnan(dd), NOT_RATED, np.searchsorted(edges, dd, side="right"))
 
 
-def without_market(bucket: ArrayLike) -> NDArray[np.intp]:
-    """A share that does not trade looks safe, so only a distressed bucket stands."""
-    return np.where(np.less_equal(bucket, _BEST_DISTRESSED), bucket, NOT_RATED)
+def without_market(bucket: int, plain: int) -> int:
+    """A share that does not trade looks safe, so only a distressed bucket or band stands."""
+    if bucket <= _BEST_DISTRESSED:
+        return bucket
+    return plain if plain <= _BEST_DISTRESSED else NOT_RATED
 
 
 def buckets(
@@ -50,7 +52,7 @@ def buckets(
             bucket = ceiling
         elif bucket < floor:
             bucket = floor
-        if doubted and bucket > _BEST_DISTRESSED:
-            bucket = NOT_RATED
+        if doubted:
+            bucket = without_market(bucket, plain)
         found.append(bucket)
     return np.array(found, dtype=np.intp)

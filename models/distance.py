@@ -15,7 +15,7 @@ def one_year_distance(
     """Asset value V, and DD = [ln(V/D) + μ − σ²/2] / σ, where `premium` is μ − r."""
     debt, vol = np.asarray(discounted_debt, float), np.asarray(asset_vol, float)
     x = log_asset_ratio(np.divide(equity, debt), vol)
-    return debt * np.exp(x), (x + premium) / vol - vol / 2
+    return debt * np.exp(x), (x + np.asarray(premium, float)) / vol - vol / 2
 
 
 def calibrated_pd(dd: ArrayLike, curve: Sequence[tuple[float, float]]) -> NDArray[np.float64]:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.default_point import default_point
+from models.domain import Floats
 from models.flags import Flag, price_flags, stale_flags
 from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Dates, Quotes, risk_free
-from models.rolling import Floats, Path, Places, yesterday
+from models.rolling import Path, Places, yesterday
 from models.settings import ModelSettings
 from models.shares import checked_counts, split_factor
 

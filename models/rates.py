@@ -50,6 +50,12 @@ def continuous_rate(percent: ArrayLike, days: ArrayLike) -> NDArray[np.float64]:
     return np.log1p(np.asarray(percent, float) / 100 * term / 360) * 365 / term
 
 
+def without_false_zeros(quotes: Quotes) -> Quotes:
+    """Banxico's series hold a few zeros for gaps, which would pass for a jump in asset value."""
+    real = (quotes.value != 0) | (np.maximum.accumulate(quotes.value) < 1)
+    return Quotes(quotes.date[real], quotes.value[real])
+
+
 def risk_free(
     quotes: Mapping[str, Quotes], days: Dates
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
@@ -57,7 +63,7 @@ def risk_free(
     rate, age = np.full(len(days), np.nan), np.full(len(days), np.inf)
     stale = np.ones(len(days), dtype=bool)
     for series, (term, fresh_days) in MONEY_MARKET.items():
-        percent, its_age = quotes.get(series, NO_QUOTES).on(days)
+        percent, its_age = without_false_zeros(quotes.get(series, NO_QUOTES)).on(days)
         fresh = its_age <= fresh_days
         better = stale & (fresh | (its_age < age))
         rate[better], age[better] = continuous_rate(percent[better], term), its_age[better]

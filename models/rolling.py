@@ -15,9 +15,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
+from models.domain import Floats
 from models.inversion import log_asset_ratio
 
-Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
 
 DAYS_A_YEAR = 252

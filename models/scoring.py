@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from models.buckets import buckets, without_market
+from models.buckets import NOT_RATED, band, buckets, without_market
 from models.distance import calibrated_pd, one_year_distance
+from models.domain import Floats
 from models.flags import Flag, count_in_window
 from models.inputs import Firm, Inputs, Market, daily_inputs, index_returns
 from models.rates import Dates
-from models.rolling import Floats, Places, estimate, window_moments
+from models.rolling import Places, estimate, window_moments
 from models.settings import ModelSettings
 
 STATUSES = ("ok", "no_statement", "no_rate", "short_history", "no_trading", "not_converged")
@@ -52,11 +53,13 @@ class Days:
 
 @dataclass(frozen=True)
 class History:
-    """`days` has every stored price. The first `kept` stored scores still hold, and `rows` has
-    the columns of the rest. `gaps` has the days with no price on which the standing changed."""
+    """`days` has every stored price. The first `kept` stored scores still hold, the next
+    `outdated` do not, and `rows` has the columns of the days after those kept. `gaps` has the days
+    with no price on which the standing changed."""
 
     days: Days
     kept: int
+    outdated: int
     rows: dict[str, NDArray]
     gaps: Days
 
@@ -64,7 +67,9 @@ class History:
 def score(
     firm: Firm, market: Market, settings: ModelSettings, margin: float, stored: Stored
 ) -> History:
-    """Score an issuer with at least one price. Nothing dated or published later enters a day."""
+    """Score each of an issuer's prices. Nothing dated or published later enters a day."""
+    if not len(firm.date):
+        return unscored(firm.date, stored)
     inputs = daily_inputs(firm, market, settings)
     index = index_returns(market.index, firm.date) if settings.drift == "capm" else None
     status = _status(inputs, settings.window)
@@ -86,8 +91,25 @@ def score(
     dd = np.concatenate([stored.dd[:kept], rows["dd"]])
     status[(status == 0) & np.isnan(dd)] = STATUSES.index("not_converged")
     days = Days(firm.date, dd, buckets(dd, flags, settings.bucket_edges, margin), status, flags)
-    rows |= {name: getattr(days, name)[kept:] for name in ("date", "bucket", "status", "flags")}
-    return History(days, kept, rows | {"input_hash": hashes[kept:]}, _gaps(inputs, days))
+    return _history(
+        days, kept, stored, rows | {"input_hash": hashes[kept:]}, _gaps(inputs, days, settings)
+    )
+
+
+def unscored(dates: Dates, stored: Stored) -> History:
+    """The history of an issuer that could not be scored at all. The next run tries it again."""
+    zeros = np.zeros(len(dates), dtype=np.int64)
+    status = zeros + STATUSES.index("not_converged")
+    columns: tuple[NDArray, ...] = (dates, zeros + np.nan, zeros + NOT_RATED, status, zeros)
+    no_gaps = Days(*(column[:0] for column in columns))
+    return _history(Days(*columns), 0, stored, {"input_hash": zeros.view(np.uint64)}, no_gaps)
+
+
+def _history(
+    days: Days, kept: int, stored: Stored, rows: dict[str, NDArray], gaps: Days
+) -> History:
+    standing = {name: column[kept:] for name, column in vars(days).items()}
+    return History(days, kept, len(stored.dd) - kept, rows | standing, gaps)
 
 
 def _status(inputs: Inputs, window: int) -> NDArray[np.intp]:
@@ -147,12 +169,12 @@ def _rows(
     }
 
 
-def _gaps(inputs: Inputs, days: Days) -> Days:
+def _gaps(inputs: Inputs, days: Days, settings: ModelSettings) -> Days:
     last = np.searchsorted(days.date, inputs.gap_date) - 1
     flags = inputs.gap_flags | days.flags[last] & Flag.no_index
-    bucket = np.where(
-        flags & Flag.stale_price, without_market(days.bucket[last]), days.bucket[last]
-    )
+    bucket, plain = days.bucket[last], band(days.dd[last], settings.bucket_edges)
+    for gap in np.flatnonzero(flags & Flag.stale_price):
+        bucket[gap] = without_market(bucket[gap], plain[gap])
     return Days(inputs.gap_date, days.dd[last], bucket, days.status[last], flags)
 
 

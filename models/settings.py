@@ -11,29 +11,42 @@ from models.default_point import Rule
 class ModelSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    window: int = Field(252, ge=20, le=2520, description="Daily returns in each estimate.")
+    window: int = Field(default=252, ge=20, le=2520, description="Daily returns in each estimate.")
     default_point: Rule = Field(
-        "kmv",
+        default="kmv",
         description='"kmv" (current liabilities plus half of the rest), "total_liabilities", '
         '"current_liabilities" or "financial_debt".',
     )
     drift: Literal["risk_free", "capm", "historical"] | Annotated[float, Field(ge=-1, le=1)] = (
         Field(
-            "risk_free",
-            description='Growth of assets: "risk_free", "capm", "historical", or a fraction a year.',
+            default="risk_free",
+            description='Growth of assets: "risk_free", "capm", "historical", or a fraction a '
+            "year.",
         )
     )
     equity_premium: float = Field(
-        0.06, ge=0, le=0.5, description='The market premium of "capm", as a fraction a year.'
+        default=0.06,
+        ge=0,
+        le=0.5,
+        description='The market premium of "capm", as a fraction a year.',
     )
     statement_steps: Literal["neutral", "raw"] = Field(
-        "neutral", description='"neutral": a new balance sheet is no market move; "raw": it is.'
+        default="neutral",
+        description='"neutral": a new balance sheet is no market move; "raw": it is.',
     )
     bucket_edges: tuple[float, float, float, float, float, float] = Field(
-        (1.5, 2.5, 4, 6, 8.5, 11), description="The DD at which B, BB, BBB, A, AA and AAA start."
+        default=(1.5, 2.5, 4, 6, 8.5, 11),
+        description="The DD at which B, BB, BBB, A, AA and AAA start.",
     )
     calibration: tuple[tuple[float, Annotated[float, Field(gt=0, le=1)]], ...] = Field(
-        ((0.65, 0.2612), (2, 0.0293), (3.25, 0.0056), (5, 0.0014), (7.25, 0.0005), (9.75, 0.0002)),
+        default=(
+            (0.65, 0.2612),
+            (2, 0.0293),
+            (3.25, 0.0056),
+            (5, 0.0014),
+            (7.25, 0.0005),
+            (9.75, 0.0002),
+        ),
         min_length=2,
         description="The (DD, one-year default rate) points of the curve behind pd_calibrated.",
     )

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from models.domain import Floats
 from models.rates import Dates, Quotes
-
-Floats = NDArray[np.float64]
 
 _JUMP = 1.5
 _WRONG_SCALE = 100

@@ -21,7 +21,7 @@ def walk(seed, leverage, vol, days=400):
     return equity, debt
 
 
-@pytest.mark.parametrize("answer", DTD.itertuples(), ids=DTD.case)
+@pytest.mark.parametrize("answer", list(DTD.itertuples()), ids=DTD.case)
 def test_matches_the_r_package_dtd_0_2_2(answer):
     case = pd.read_csv(FIGURES / "dtd_inputs.csv").query("case == @answer.case")
     equity, debt = case.equity.to_numpy(), (case.debt * np.exp(-case.rate)).to_numpy()

@@ -1,0 +1,42 @@
+"""Alerts, and what each watchlist has been told. Writes join the caller's transaction."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from warehouse.connection import Database, Row, registered, rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def states(db: Database) -> list[Row]:
+    return rows(db, "FROM internal.alert_state")
+
+
+def replace_states(db: Database, frame: "pd.DataFrame") -> None:
+    db.execute("DELETE FROM internal.alert_state")
+    if len(frame):
+        with registered(db, "frame", frame):
+            db.execute("INSERT INTO internal.alert_state BY NAME FROM frame")
+
+
+def add_alerts(db: Database, frame: "pd.DataFrame") -> None:
+    """An issuer that comes back to a watchlist does not have its past recorded twice."""
+    if len(frame):
+        with registered(db, "frame", frame):
+            db.execute("""
+                INSERT INTO alerts BY NAME
+                FROM frame new ANTI JOIN alerts old
+                ON old.watchlist = new.watchlist AND old.issuer = new.issuer AND old.kind = new.kind
+                    AND old.date = new.date::DATE AND new.historical
+                ORDER BY watchlist, issuer, date, kind
+            """)
+
+
+def alerts_in(db: Database, message_id: str) -> list[Row]:
+    return rows(db, "FROM alerts WHERE message_id = ? ORDER BY date, rowid", [message_id])
+
+
+def raised_after(db: Database, watchlist: str, day: date) -> list[Row]:
+    query = "FROM alerts WHERE watchlist = ? AND as_of > ? AND NOT historical ORDER BY date, rowid"
+    return rows(db, query, [watchlist, day])

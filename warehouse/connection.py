@@ -1,0 +1,83 @@
+"""Opening a database file, and the few ways in which the rest of the package talks to it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+Database = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    # Analysts' tools carry older DuckDB versions, which cannot open the newest format.
+    "storage_compatibility_version": "v1.0.0",
+}
+
+
+class WarehouseError(Exception):
+    """The database cannot do what was asked. The message gives the remedy."""
+
+
+def connect(path: Path, *, read_only: bool) -> Database:
+    try:
+        db = duckdb.connect(path, read_only=read_only, config=_CONFIG)
+    except duckdb.Error as error:
+        remedy = (
+            "Close the program that holds it; analysts should open bmvrisk.duckdb instead."
+            if "lock" in str(error).lower().replace("block", "")
+            else "If the file is damaged, restore a backup or run `bmvrisk rebuild`."
+        )
+        raise WarehouseError(f"Cannot open {path}: {error}\n{remedy}") from error
+    db.execute("SET enable_progress_bar = false")
+    return db
+
+
+@contextmanager
+def transaction(db: Database, *, keep: bool = True) -> Iterator[None]:
+    """All or nothing; with `keep` false, nothing, to see what a change would do."""
+    db.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):  # A failed write may already have ended the transaction.
+            db.rollback()
+        raise
+    if keep:
+        db.commit()
+    else:
+        db.rollback()
+
+
+@contextmanager
+def registered(db: Database, name: str, frame: object) -> Iterator[None]:
+    """Let SQL read a DataFrame under a name. Its NaN arrive as NULL."""
+    db.register(name, frame)
+    try:
+        yield
+    finally:
+        with suppress(duckdb.Error):
+            db.unregister(name)
+
+
+def rows(db: Database, query: str, parameters: Parameters = None) -> list[Row]:
+    result = db.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def value(db: Database, query: str, parameters: Parameters = None) -> Any:
+    """The first column of the first row, or None. For a write, the number of rows written."""
+    found = db.execute(query, parameters).fetchall()
+    return found[0][0] if found else None
+
+
+def now() -> datetime:
+    """The time as the tables hold it: UTC, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None)

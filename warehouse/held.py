@@ -1,0 +1,105 @@
+"""What the warehouse already holds, so that fetches are incremental and imports are checked."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from warehouse.connection import Database, Row, rows, value
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_OVERLAP_ROWS = 15
+_TRIES_PER_DOCUMENT = 3
+
+
+def issuers(db: Database) -> list[Row]:
+    return rows(db, "SELECT * EXCLUDE (source, loaded_at) FROM issuers ORDER BY issuer")
+
+
+def issuers_from(db: Database, source: str) -> list[Row]:
+    """The latest row that a source gave for each issuer, even where an import outranks it."""
+    return rows(
+        db, f"SELECT * EXCLUDE (source, loaded_at) FROM ({_latest('issuers', 'issuer')})", [source]
+    )
+
+
+def last_fetched_closes(db: Database) -> "pd.DataFrame":
+    return db.execute(
+        f"""
+        SELECT issuer, date, close FROM ({_latest("prices", "issuer, date")})
+        QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY date DESC) <= {_OVERLAP_ROWS}
+        ORDER BY issuer, date
+        """,
+        ["yahoo"],
+    ).df()
+
+
+def last_fetched_rates(db: Database) -> dict[str, date]:
+    query = f"SELECT series, max(date) FROM ({_latest('rates', 'series, date')}) GROUP BY series"
+    return dict(db.execute(query, ["banxico"]).fetchall())
+
+
+def last_price_move(db: Database, as_of: date) -> date | None:
+    """The last day on which any issuer's close changed: a frozen feed still sends bars."""
+    return value(
+        db,
+        """
+        WITH recent AS (
+            FROM prices WHERE date <= $day
+                AND date > (SELECT max(date) - 400 FROM prices WHERE date <= $day)
+        )
+        SELECT max(date) FROM (
+            SELECT date FROM recent SEMI JOIN (FROM issuers WHERE kind <> 'index') USING (issuer)
+            QUALIFY close IS DISTINCT FROM lag(close) OVER (PARTITION BY issuer ORDER BY date)
+        )
+        """,
+        {"day": as_of},
+    )
+
+
+def settled_documents(db: Database, try_bad_ones: bool) -> set[str]:
+    """Filings that are stored, and those found bad too often to ask for again."""
+    found = db.execute(f"""
+        SELECT document FROM statements WHERE document IS NOT NULL
+        UNION SELECT subject FROM run_problems
+        WHERE severity = 'failure' AND step IN ('bmv', 'biva') AND NOT {try_bad_ones}
+        GROUP BY subject HAVING count(DISTINCT run_id) >= {_TRIES_PER_DOCUMENT}
+    """)
+    return {document for (document,) in found.fetchall()}
+
+
+def filed_periods(db: Database) -> set[tuple[str, date, str]]:
+    query = "SELECT issuer, period_end, quarter FROM statements WHERE document IS NOT NULL"
+    return set(db.execute(query).fetchall())
+
+
+def statement_reach(db: Database) -> list[Row]:
+    """For each issuer with prices, its newest period: from any source, and from any but Yahoo."""
+    return rows(
+        db,
+        """
+        SELECT issuer, max(period_end) AS newest,
+            max(period_end) FILTER (source <> 'yahoo') AS newest_filed
+        FROM (SELECT DISTINCT issuer FROM prices) LEFT JOIN statements USING (issuer)
+        GROUP BY issuer
+        """,
+    )
+
+
+def liabilities(db: Database) -> "pd.DataFrame":
+    """The last version loaded of each period."""
+    return db.execute("""
+        SELECT issuer, period_end, currency, total_liabilities FROM statements
+        QUALIFY row_number() OVER (PARTITION BY issuer, period_end ORDER BY statement_id DESC) = 1
+    """).df()
+
+
+def _latest(table: str, key: str) -> str:
+    return f"""
+        FROM {table} WHERE source = $1
+        UNION ALL (
+            SELECT * EXCLUDE (replaced_at) FROM {table}_replaced
+            SEMI JOIN (FROM {table} WHERE source <> $1) USING ({key}) WHERE source = $1
+            QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY loaded_at DESC) = 1
+        )
+    """

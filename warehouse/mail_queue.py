@@ -1,0 +1,121 @@
+"""The mail queue. A mail is opened, then written once, then delivered to each recipient."""
+
+from collections.abc import Sequence
+from datetime import date
+from hashlib import sha256
+
+from warehouse.connection import Database, Row, now, rows, value
+
+
+def open_mail(
+    db: Database,
+    kind: str,
+    watchlist: str | None,
+    as_of: date,
+    recipients: Sequence[str],
+    gist: str,
+    baseline: Sequence[str] = (),
+) -> str:
+    """The Message-ID of the watchlist's mail that is still unwritten, or else of a new one.
+
+    `gist` is any text that tells this mail from another installation's mail for the same day.
+    """
+    message_id = value(
+        db,
+        "SELECT message_id FROM internal.messages "
+        "WHERE NOT written AND kind = ? AND watchlist IS NOT DISTINCT FROM ?",
+        [kind, watchlist],
+    )
+    if message_id:
+        db.execute(
+            "UPDATE internal.messages SET as_of = ?, baseline = baseline || ?::VARCHAR[] WHERE "
+            "message_id = ?",
+            [as_of, list(baseline), message_id],
+        )
+        db.execute("UPDATE deliveries SET as_of = ? WHERE message_id = ?", [as_of, message_id])
+        return str(message_id)
+    number = value(db, "SELECT coalesce(max(number), 0) + 1 FROM internal.messages")
+    digest = sha256(repr((number, kind, watchlist, list(recipients), gist)).encode()).hexdigest()
+    message_id = f"<{as_of:%Y%m%d}.{digest[:20]}@bmvrisk.invalid>"
+    db.execute(
+        "INSERT INTO internal.messages VALUES (?, ?, ?, ?, ?, ?, NULL, false, NULL)",
+        [number, message_id, kind, watchlist, as_of, list(baseline)],
+    )
+    _address(db, message_id, recipients)
+    return message_id
+
+
+def has_told(db: Database, kind: str, watchlist: str | None, topic: str) -> bool:
+    query = """
+        SELECT count(*) FROM internal.messages
+        WHERE kind = ? AND watchlist IS NOT DISTINCT FROM ? AND topic = ?
+    """
+    return bool(value(db, query, [kind, watchlist, topic]))
+
+
+def unwritten(db: Database) -> list[Row]:
+    return rows(db, "FROM internal.messages WHERE NOT written ORDER BY number")
+
+
+def write(db: Database, message_id: str, subject: str, content: bytes, topic: str | None) -> None:
+    db.execute(
+        "UPDATE internal.messages SET written = true, content = ?, topic = ? WHERE message_id = ?",
+        [content, topic, message_id],
+    )
+    db.execute("UPDATE deliveries SET subject = ? WHERE message_id = ?", [subject, message_id])
+
+
+def undelivered(db: Database) -> list[Row]:
+    """Written mails that someone lacks, oldest first, with those `recipients`."""
+    return rows(
+        db,
+        """
+        FROM internal.messages JOIN (
+            SELECT message_id, list(recipient ORDER BY rowid) AS recipients
+            FROM deliveries WHERE status = 'pending' GROUP BY message_id
+        ) USING (message_id)
+        WHERE written ORDER BY number
+        """,
+    )
+
+
+def readdress(db: Database, message_id: str, recipients: Sequence[str]) -> None:
+    """When a waiting address has left the settings, the mail goes to today's addresses instead."""
+    if value(
+        db,
+        "UPDATE deliveries SET status = 'cancelled' "
+        "WHERE message_id = ? AND status = 'pending' AND recipient NOT IN (SELECT unnest(?))",
+        [message_id, list(recipients)],
+    ):
+        _address(db, message_id, recipients)
+
+
+def record(db: Database, message_id: str, recipient: str, status: str, error: str | None) -> None:
+    db.execute(
+        """
+        UPDATE deliveries SET status = ?, error = ?, attempts = attempts + 1, sent_at = ?
+        WHERE message_id = ? AND recipient = ? AND status = 'pending'
+        """,
+        [status, error, None if error else now(), message_id, recipient],
+    )
+
+
+def forget_delivered(db: Database) -> None:
+    db.execute("""
+        UPDATE internal.messages SET content = NULL WHERE content IS NOT NULL
+        AND message_id NOT IN (SELECT message_id FROM deliveries WHERE status = 'pending')
+    """)
+
+
+def _address(db: Database, message_id: str, recipients: Sequence[str]) -> None:
+    db.execute(
+        """
+        INSERT INTO deliveries BY NAME
+        SELECT message_id, kind, watchlist, as_of, recipient, 'pending' AS status, 0 AS attempts,
+            (SELECT max(subject) FROM deliveries WHERE message_id = $id) AS subject
+        FROM internal.messages, unnest($to) AS t(recipient)
+        WHERE message_id = $id AND recipient NOT IN (
+            SELECT recipient FROM deliveries WHERE message_id = $id AND status <> 'cancelled')
+        """,
+        {"id": message_id, "to": list(recipients)},
+    )

@@ -1,0 +1,120 @@
+"""The schema, and the migrations that bring an older file up to it.
+
+`sql/vN/` takes a file from version N − 1 to N, and never changes once it is released.
+`sql/views/` holds no data, and is applied again whenever its text changes.
+
+The `--` comments in those files become COMMENTs: the line above a CREATE describes the table,
+and `name TYPE, -- text`, `... AS name -- text` or `-- name: text` describes a column. A column
+with no comment takes that of the table it mirrors, or of the first column with the same name.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from pathlib import Path
+
+from warehouse.connection import Database, WarehouseError, connect, now, rows, transaction, value
+from warehouse.files import copy_closed
+
+_SQL = Path(__file__).parent / "sql"
+
+_VERSIONS = """
+CREATE SCHEMA IF NOT EXISTS internal;
+-- The versions of the schema that this file has been through.
+CREATE TABLE IF NOT EXISTS schema_version (
+    version INTEGER NOT NULL, -- The version of the schema.
+    applied_at TIMESTAMP NOT NULL, -- When the file reached it, in UTC.
+    views_digest VARCHAR -- A digest of the views' definitions.
+);
+"""
+_OBJECT = re.compile(
+    r"^-- (?P<comment>[^\n]+)\nCREATE (?:OR REPLACE )?(?P<type>TABLE|VIEW|MACRO) "
+    r"(?:IF NOT EXISTS )?(?P<name>[\w.]+)(?P<body>.*?)(?=\n\n|\Z)",
+    re.MULTILINE | re.DOTALL,
+)
+_COLUMN = re.compile(
+    r"^(?:-- (\w+): | +[^\n]* AS (\w+),? -- | +(\w+) [^\n]*? -- )(.+)$", re.MULTILINE
+)
+
+
+def current_version() -> int:
+    return max(int(folder.name[1:]) for folder in _SQL.glob("v[0-9]*"))
+
+
+def checked_version(db: Database, path: Path) -> int:
+    """The file's version, 0 if it is empty. A file from a newer release is refused."""
+    if not value(db, "SELECT count(*) FROM duckdb_tables() WHERE table_name = 'schema_version'"):
+        return 0
+    version = int(value(db, "SELECT max(version) FROM schema_version"))
+    if version > current_version():
+        raise WarehouseError(
+            f"{path} was written by a newer bmvrisk (schema {version}; this one knows up to "
+            f"{current_version()}). It has not been touched. Upgrade bmvrisk to use it."
+        )
+    return version
+
+
+def prepare(path: Path, backups: Path) -> None:
+    """Create the writer's file or migrate it, after a backup. Each migration is all or nothing."""
+    views = _script(_SQL / "views")
+    digest = sha256(views.encode()).hexdigest()
+    version = 0
+    if path.exists():
+        with connect(path, read_only=True) as db:
+            version = checked_version(db, path)
+            known = "SELECT count(*) FROM schema_version WHERE version = ? AND views_digest = ?"
+            if version and value(db, known, [current_version(), digest]):
+                return
+    if 0 < version < current_version():
+        copy_closed(
+            path, backups / f"before-schema-{current_version()}-{now():%Y%m%dT%H%M%S}.duckdb"
+        )
+    with _created_whole(path) as target, connect(target, read_only=False) as db:
+        scripts = [_VERSIONS, *(_script(_SQL / f"v{n + 1}") for n in range(current_version()))]
+        db.execute(_VERSIONS)
+        with transaction(db):
+            for number in range(version + 1, len(scripts)):
+                db.execute(scripts[number])
+                db.execute("INSERT INTO schema_version VALUES (?, ?, NULL)", [number, now()])
+            db.execute(views)
+            _comment(db, "\n\n".join([*scripts, views]))
+            db.execute("UPDATE schema_version SET views_digest = ?", [digest])
+
+
+@contextmanager
+def _created_whole(path: Path) -> Iterator[Path]:
+    """A new file is made under another name, so that a kill cannot leave half a header."""
+    if path.exists():
+        yield path
+        return
+    draft = path.with_name("new-" + path.name)
+    for leftover in path.parent.glob(draft.name + "*"):
+        leftover.unlink()
+    yield draft
+    Path(f"{path}.wal").unlink(missing_ok=True)
+    draft.replace(path)
+
+
+def _script(folder: Path) -> str:
+    return "\n\n".join(file.read_text(encoding="utf-8") for file in sorted(folder.glob("*.sql")))
+
+
+def _comment(db: Database, script: str) -> None:
+    comments: dict[str, str] = {}
+    own: dict[tuple[str, str], str] = {}
+    first: dict[str, str] = {}
+    for found in _OBJECT.finditer(script):
+        kind = "MACRO TABLE" if found["type"] == "MACRO" else found["type"]
+        comments[f"{kind} {found['name']}"] = found["comment"]
+        for *names, text in _COLUMN.findall(found["body"]):
+            own[found["name"], "".join(names)] = text
+            first.setdefault("".join(names), text)
+    columns = "SELECT schema_name, table_name, column_name FROM duckdb_columns() WHERE NOT internal"
+    for row in rows(db, columns):
+        table = f"{row['schema_name']}.{row['table_name']}".removeprefix("main.")
+        column = row["column_name"]
+        if text := own.get((table.removesuffix("_replaced"), column), first.get(column)):
+            comments[f'COLUMN {table}."{column}"'] = text
+    quoted = {name: text.replace("'", "''") for name, text in comments.items()}
+    db.execute(";".join(f"COMMENT ON {name} IS '{text}'" for name, text in quoted.items()))

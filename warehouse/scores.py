@@ -1,0 +1,83 @@
+"""Writing scores, inside the caller's transaction."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING
+
+from warehouse.connection import Database, now, registered, value
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_REPORTED = """
+    issuer, date, equity_value_mxn, default_point_mxn, risk_free_rate, equity_vol,
+    asset_value_mxn, asset_vol, drift, dd, pd, pd_calibrated, bucket, status, flags
+"""
+_GIST = "issuer, date, round(dd, 8), bucket, status, flags, settings"
+
+
+def scored_through(db: Database) -> date | None:
+    return value(db, "SELECT max(as_of) FROM data_as_of")
+
+
+def set_scored_through(db: Database, as_of: date) -> None:
+    db.execute("DELETE FROM data_as_of")
+    db.execute("INSERT INTO data_as_of VALUES (?, ?)", [as_of, now()])
+
+
+def drop_outdated(db: Database, kept_through: Mapping[str, date]) -> None:
+    """Remove each issuer's scores after the last day that still holds."""
+    if kept_through:
+        db.execute(
+            """
+            DELETE FROM risk USING (SELECT unnest(?) AS issuer, unnest(?) AS day) kept
+            WHERE risk.issuer = kept.issuer AND risk.date > kept.day
+            """,
+            [list(kept_through), list(kept_through.values())],
+        )
+
+
+def start_afresh(db: Database, scored: Sequence[str]) -> None:
+    """Remove every gap, and the scores of all issuers but these."""
+    db.execute("DELETE FROM internal.risk_gaps")
+    db.execute("DELETE FROM risk WHERE issuer NOT IN (SELECT unnest(?::VARCHAR[]))", [list(scored)])
+
+
+def add_scores(db: Database, frame: "pd.DataFrame", flag_names: Sequence[str]) -> None:
+    _insert(db, "risk", frame, flag_names)
+
+
+def add_gaps(db: Database, frame: "pd.DataFrame", flag_names: Sequence[str]) -> None:
+    _insert(db, "internal.risk_gaps", frame, flag_names)
+
+
+def record_as_reported(db: Database, run_id: int, as_of: date, settings: str) -> None:
+    """Keep what this run says of its as-of date, unless the last one for it said the same."""
+    db.execute(
+        f"""
+        INSERT INTO risk_as_reported BY NAME
+        WITH said AS MATERIALIZED (SELECT {_REPORTED}, $settings AS settings FROM ranking($day)),
+        last AS (
+            FROM risk_as_reported WHERE as_of = $day QUALIFY run_id = max(run_id) OVER ()
+        )
+        SELECT *, $run AS run_id, $day AS as_of, $now AS reported_at FROM said
+        WHERE EXISTS (SELECT {_GIST} FROM said EXCEPT SELECT {_GIST} FROM last)
+        """,
+        {"settings": settings, "day": as_of, "run": run_id, "now": now()},
+    )
+
+
+def _insert(db: Database, table: str, frame: "pd.DataFrame", flag_names: Sequence[str]) -> None:
+    """`flags` arrives as bits, the lowest standing for the first of `flag_names`."""
+    sets = sorted(frame["flags"].unique().tolist())
+    lists = [[name for bit, name in enumerate(flag_names) if bits >> bit & 1] for bits in sets]
+    with registered(db, "frame", frame):
+        db.execute(
+            f"""
+            INSERT INTO {table} BY NAME
+            SELECT * REPLACE (
+                list_extract(?::VARCHAR[][], list_position(?::BIGINT[], flags)) AS flags
+            ) FROM frame
+            """,
+            [lists, sets],
+        )

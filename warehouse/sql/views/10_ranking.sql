@@ -1,0 +1,62 @@
+-- Every issuer as it stood on a day, riskiest first: SELECT * FROM ranking(DATE '2020-03-31').
+CREATE OR REPLACE MACRO ranking(day) AS TABLE
+WITH newest AS (
+    SELECT issuer, max(date) AS date FROM risk WHERE date <= day::DATE GROUP BY issuer
+), changes AS (
+    SELECT issuer, r.date,
+        dd - lag(dd, 1) OVER days AS dd_change_1d,
+        dd - lag(dd, 20) OVER days AS dd_change_20d,
+        dd - lag(dd, 252) OVER days AS dd_change_1y
+    FROM risk r JOIN newest n USING (issuer)
+    WHERE r.date BETWEEN n.date - 500 AND n.date
+    WINDOW days AS (PARTITION BY issuer ORDER BY r.date)
+    QUALIFY r.date = n.date
+), gaps AS (
+    SELECT issuer, g.bucket, g.flags
+    FROM internal.risk_gaps g JOIN newest n USING (issuer)
+    WHERE g.date > n.date AND g.date <= day::DATE
+    QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY g.date DESC) = 1
+)
+SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
+    r.dd, r.pd, r.pd_calibrated,
+    coalesce(g.bucket, r.bucket, 'NR') AS bucket,
+    coalesce(r.status, 'no_prices') AS status,
+    coalesce(g.flags, r.flags, []) AS flags,
+    c.dd_change_1d, c.dd_change_20d, c.dd_change_1y,
+    r.equity_value_mxn, r.default_point_mxn, r.risk_free_rate, r.equity_vol,
+    r.asset_value_mxn, r.asset_vol, r.drift, r.close_mxn, r.split_factor, r.usd_mxn, r.statement_id
+FROM issuers i
+LEFT JOIN changes c ON c.issuer = i.issuer
+LEFT JOIN risk r ON r.issuer = c.issuer AND r.date = c.date
+LEFT JOIN gaps g ON g.issuer = i.issuer
+WHERE i.kind <> 'index'
+ORDER BY r.dd NULLS LAST, i.issuer;
+
+-- Each issuer's newest score, with its flags and bucket judged at the as-of date. Issuers that cannot be scored are here too.
+CREATE OR REPLACE VIEW risk_latest AS
+-- date: The day of the issuer's newest price.
+-- dd_change_1d: The change in dd over one trading day, in standard deviations.
+-- dd_change_20d: The change in dd over 20 trading days, in standard deviations.
+-- dd_change_1y: The change in dd over 252 trading days, in standard deviations.
+-- status: ok, or why dd is NULL, as in risk.
+-- as_of: The day at which the issuer is judged.
+SELECT * FROM ranking((SELECT max(as_of) FROM data_as_of));
+
+-- How far each kind of data reaches, and what its source last did.
+CREATE OR REPLACE VIEW freshness AS
+-- data: prices, rates, FIX or filings.
+-- newest: The newest day held, up to the as-of date. For filings, the day of publication.
+-- source: The service that supplies it.
+-- last_fetch: When that service was last asked, in UTC.
+-- last_status: How that ended: ok, failed, running or interrupted.
+WITH horizon AS (
+    SELECT coalesce(max(as_of), DATE '9999-12-31') AS day FROM data_as_of
+), held(place, data, source, newest) AS (
+    SELECT 1, 'prices', 'yahoo', max(date) FROM prices, horizon WHERE date <= day
+    UNION ALL SELECT 2, 'rates', 'banxico', max(date) FROM rates, horizon WHERE date <= day AND series <> 'usd_mxn'
+    UNION ALL SELECT 3, 'FIX', 'banxico', max(date) FROM rates, horizon WHERE date <= day AND series = 'usd_mxn'
+    UNION ALL SELECT 4, 'filings', 'bmv', max(published) FROM statements, horizon WHERE published <= day
+), asked AS (
+    SELECT step, max(started_at) AS last_fetch, arg_max(status, started_at) AS last_status FROM runs GROUP BY step
+)
+SELECT data, newest, source, last_fetch, last_status FROM held LEFT JOIN asked ON step = source ORDER BY place;
