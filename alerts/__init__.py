@@ -1,0 +1,3 @@
+"""The alert rules, the digests, and mail delivery."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Charts and the HTML report."""
+
+__all__: list[str] = []

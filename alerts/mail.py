@@ -1,0 +1,146 @@
+"""From a letter to the bytes of a mail, and from those to a server or the outbox."""
+
+import os
+import re
+import smtplib
+import ssl
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from email.message import EmailMessage
+from email.policy import SMTP
+from email.utils import formatdate
+from pathlib import Path
+
+from alerts.settings import SmtpSettings
+
+_PORTS = {"starttls": 587, "tls": 465, "none": 25}
+
+
+class MailError(Exception):
+    """The server could not be used at all. The message gives the remedy."""
+
+
+@dataclass(frozen=True)
+class Letter:
+    """`images` are PNGs by the Content-ID that the HTML uses."""
+
+    subject: str
+    text: str
+    html: str | None = None
+    images: Mapping[str, bytes] = field(default_factory=dict)
+
+
+def compose(letter: Letter, message_id: str, smtp: SmtpSettings | None, to: Sequence[str]) -> bytes:
+    message = EmailMessage(policy=SMTP.clone(cte_type="7bit"))
+    # Outside text must not start a new header, nor be decoded as an encoded word.
+    message["Subject"] = " ".join(letter.subject.split()).replace("=?", "= ?")
+    message["From"] = f"bmvrisk <{smtp.sender if smtp else 'bmvrisk@localhost'}>"
+    message["To"] = ", ".join(to) or "undisclosed-recipients:;"
+    message["Date"] = formatdate(localtime=True)
+    message["Message-ID"] = message_id
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content(letter.text, cte="quoted-printable")
+    if letter.html:
+        page = EmailMessage(policy=message.policy)
+        page.set_content(letter.html, subtype="html", cte="quoted-printable")
+        for place, (name, image) in enumerate(letter.images.items(), start=1):
+            page.add_related(
+                image,
+                "image",
+                "png",
+                cid=f"<{name}>",
+                disposition="inline",
+                filename=f"chart{place}.png",
+            )
+        message.make_alternative()
+        message.attach(page)
+    return message.as_bytes()
+
+
+def save(outbox: Path, name: str, content: bytes) -> Path:
+    """Write a mail to the outbox. The same name again replaces it, so a retry leaves no twin."""
+    outbox.mkdir(parents=True, exist_ok=True)
+    path = outbox / (re.sub(r"[^\w-]+", "-", name, flags=re.ASCII).strip("-") + ".eml")
+    partial = outbox / ".partial"
+    with partial.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    return partial.replace(path)
+
+
+def send(
+    smtp: SmtpSettings, password: str | None, content: bytes, to: Sequence[str]
+) -> dict[str, str]:
+    """Send a mail, and return the server's reason for each recipient who did not get it."""
+    server = connect(smtp, password)
+    refused: Mapping[str, tuple[int, bytes | str]]
+    try:
+        refused = server.sendmail(smtp.sender, list(to), content)
+    except smtplib.SMTPRecipientsRefused as error:
+        # A server that hangs up part-way has named only some, but sent to none.
+        refused = dict.fromkeys(to, next(iter(error.recipients.values()))) | error.recipients
+    except smtplib.SMTPDataError as error:
+        refused = dict.fromkeys(to, (error.smtp_code, error.smtp_error))
+    except OSError as error:
+        raise _explained(error, smtp, password) from None
+    finally:
+        with suppress(OSError):
+            server.quit()
+        server.close()
+    return {
+        address: f"The server refused the mail: {_reply(*reply, password)}. Check the address."
+        for address, reply in refused.items()
+    }
+
+
+def connect(smtp: SmtpSettings, password: str | None) -> smtplib.SMTP:
+    """A session with the server: encrypted and logged in, as the settings ask."""
+    port = smtp.port or _PORTS[smtp.security]
+    server: smtplib.SMTP | None = None
+    try:
+        if smtp.security == "tls":
+            server = smtplib.SMTP_SSL(smtp.host, port, timeout=smtp.timeout, context=_trust(smtp))
+        else:
+            server = smtplib.SMTP(smtp.host, port, timeout=smtp.timeout)
+        if smtp.security == "starttls":
+            server.starttls(context=_trust(smtp))
+        server.ehlo_or_helo_if_needed()
+        if password and server.has_extn("auth"):
+            server.login(smtp.username or smtp.sender, password)
+    except (OSError, UnicodeError) as error:
+        if server:
+            server.close()
+        raise _explained(error, smtp, password) from None
+    return server
+
+
+def _trust(smtp: SmtpSettings) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=smtp.ca_file)
+    except OSError as error:
+        raise OSError(f"smtp.ca_file {smtp.ca_file} cannot be read ({error})") from None
+
+
+def _explained(error: Exception, smtp: SmtpSettings, password: str | None) -> MailError:
+    if isinstance(error, smtplib.SMTPResponseException):
+        cause = f"it answered {_reply(error.smtp_code, error.smtp_error, password)}"
+    elif isinstance(error, UnicodeError):
+        cause = "the host, login or password has a character that SMTP cannot carry"
+    else:
+        cause = str(error).rstrip(".") or type(error).__name__
+    if isinstance(error, ssl.SSLCertVerificationError):
+        remedy = "Its certificate is not trusted: check smtp.host, or set smtp.ca_file."
+    elif getattr(error, "smtp_code", None) in (530, 534, 535):
+        remedy = "Check smtp.username and the password in BMVRISK_SMTP_PASSWORD."
+    else:
+        remedy = "Check smtp.host, smtp.port and smtp.security, and that the server is up."
+    return MailError(
+        f"Cannot send through {smtp.host}:{smtp.port or _PORTS[smtp.security]}: {cause}. {remedy}"
+    )
+
+
+def _reply(code: int, reply: bytes | str, password: str | None) -> str:
+    text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    return f"{code} {' '.join((text.replace(password, '***') if password else text).split())}"
