@@ -1,0 +1,3 @@
+"""The command line: thin commands, one module per group."""
+
+__all__: list[str] = []

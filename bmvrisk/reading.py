@@ -1,0 +1,94 @@
+"""Looking at the published database."""
+
+import textwrap
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bmvrisk.options import Format, FormatOption, date_option, home_of
+from bmvrisk.output import print_records, print_rows, say
+
+if TYPE_CHECKING:
+    from flows.home import Home
+
+app = typer.Typer()
+
+
+@app.command()
+def status(
+    context: typer.Context,
+    as_of: Annotated[date | None, date_option("Show the ranking as it stood on this day.")] = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Show the ranking, riskiest first, and how fresh the data is.
+
+    Example: bmvrisk status --format csv
+    """
+    print_status(home_of(context), as_of, form)
+
+
+@app.command()
+def sql(
+    context: typer.Context,
+    query: Annotated[str, typer.Argument(help="A query in DuckDB's SQL.")],
+    form: FormatOption = Format.table,
+) -> None:
+    """Run a read-only query.
+
+    Example: bmvrisk sql "SELECT issuer, dd FROM risk_latest WHERE dd < 2.5"
+    """
+    from warehouse.queries import ask
+
+    with home_of(context).read() as db:
+        print_rows(*ask(db, query), form)
+
+
+def print_status(home: "Home", as_of: date | None, form: Format) -> None:
+    from flows.errors import UsageError
+    from reports import words
+    from warehouse import queries, scores
+
+    with home.read() as db:
+        through = scores.scored_through(db)
+        if as_of and through and as_of > through:
+            raise UsageError(
+                f"Scores reach only {through}. Run `bmvrisk score --as-of {as_of}` first."
+            )
+        ranking, freshness = queries.ranking(db, as_of), queries.freshness(db)
+    if form is not Format.table:
+        print_records(ranking, list(ranking[0]) if ranking else [], form)
+        return
+    if through is None:
+        say("Nothing has been scored yet. Run `bmvrisk run` or `bmvrisk score`.")
+    else:
+        shown = [row for row in ranking if row["active"]]
+        say(f"As of {as_of or through}\n")
+        scored = [
+            [
+                *(row["issuer"], row["bucket"], words.number(row["dd"])),
+                *(words.change(row["dd_change_1d"]), words.change(row["dd_change_20d"])),
+                *(words.probability(row["pd_calibrated"]), row["date"], row["flags"]),
+            ]
+            for row in shown
+            if row["dd"] is not None
+        ]
+        print_rows(
+            ["issuer", "bucket", "dd", "1 day", "20 days", "pd_calibrated", "last price", "flags"],
+            scored,
+            form,
+        )
+        unscored: dict[str, list[str]] = {}
+        for row in shown:
+            if row["dd"] is None:
+                held = "" if row["bucket"] == "NR" else f" ({row['bucket']})"
+                unscored.setdefault(row["status"], []).append(row["issuer"] + held)
+        for reason, issuers in unscored.items():
+            say(
+                "\n"
+                + textwrap.fill(
+                    f"Cannot be scored, {reason}: {', '.join(issuers)}", 100, subsequent_indent="  "
+                )
+            )
+    say()
+    print_records(freshness, list(freshness[0]), form)

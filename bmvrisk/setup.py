@@ -1,0 +1,40 @@
+"""Getting started: the demo and the settings file."""
+
+import shlex
+
+import typer
+
+from bmvrisk.options import Format, home_of
+from bmvrisk.output import finish, progress_bar, say
+from bmvrisk.reading import print_status
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(context: typer.Context) -> None:
+    """Run the real flow offline on a fictional market, in demo/ under the home.
+
+    Example: bmvrisk demo
+    """
+    from flows.demo import run_demo
+
+    with progress_bar():
+        home, outcomes = run_demo(home_of(context))
+    finish(outcomes)
+    say("\nEvery issuer and figure here is fictional.")
+    print_status(home, None, Format.table)
+    say(f"\nLook closer: bmvrisk --home {shlex.quote(str(home.root))} sql 'FROM risk_latest'")
+    say(f"Database:    {home.published}")
+    say(f"Digest:      {max(home.outbox.glob('*.eml'))}")
+
+
+@app.command()
+def init(context: typer.Context) -> None:
+    """Write a commented settings file in the home.
+
+    Example: bmvrisk init
+    """
+    from flows.settings_file import write_settings
+
+    say(f"Wrote {write_settings(home_of(context))}")

@@ -1,0 +1,178 @@
+"""The fetch step. Each source loads alone, and each download is stored as it comes."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, timedelta
+from functools import partial
+
+import numpy as np
+
+from connectors import banxico, biva, bmv, yahoo, yahoo_statements
+from connectors.archive import Archive
+from connectors.batch import Batch
+from connectors.errors import SourceError
+from flows import calendar, progress
+from flows.run import Outcome, Run
+from flows.settings import secret
+from flows.writing import log
+from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Quotes, risk_free
+from warehouse import held, loads, score_inputs
+from warehouse.connection import transaction
+from warehouse.keyed import Counts
+
+Told = Callable[[int, int], None]
+
+# A quarter, and the few days before the earliest issuers report.
+_NEXT_QUARTER_DUE = timedelta(105)
+_NO_LONGER_FILES = timedelta(200)
+
+
+def sources_due(run: Run, since: date | None) -> Iterator[str]:
+    """The sources to ask, in order. Whether BIVA is among them depends on how BMV has just done."""
+    yield from ("yahoo", "banxico", "bmv")
+    if since or run.outcomes["bmv"].failed:
+        yield "biva"
+    yield "yahoo_statements"
+
+
+def fetch(run: Run, since: date | None = None) -> None:
+    for source in sources_due(run, since):
+        fetch_source(run, source, since)
+
+
+def fetch_source(run: Run, source: str, since: date | None = None) -> Outcome:
+    """What goes wrong at the source is a failure in the outcome; only the database can raise."""
+    with run.step(source) as outcome:
+        told = partial(progress.tell, f"Fetching {source}")
+        told(0, 0)
+        counts = Counts()
+        for batch in _contained(partial(_FETCHERS[source], run, since, told), outcome):
+            with transaction(run.db):
+                counts += loads.store(run.db, batch.tables, batch.source, batch.loaded_at)
+            outcome.problems += batch.problems
+        outcome.message = f"{counts.added:,} rows added, {counts.changed:,} changed"
+        if not outcome.failed and source in _FRESHNESS:
+            _FRESHNESS[source](run, outcome)
+    return outcome
+
+
+def _contained(batches: Callable[[], Iterable[Batch]], outcome: Outcome) -> Iterator[Batch]:
+    try:
+        yield from batches()
+    except SourceError as error:
+        outcome.fail(str(error))
+    except Exception as error:
+        log.exception("%s failed in a way that its connector does not know", outcome.step)
+        outcome.fail(f"Unexpected {type(error).__name__}: {error}. The log has the details.")
+
+
+def _yahoo(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
+    return yahoo.fetch_prices(
+        run.settings.sources,
+        Archive(run.home.archive),
+        run.directory,
+        held.last_fetched_closes(run.db),
+        cache=run.home.state / "yahoo",
+        since=since,
+        progress=told,
+    )
+
+
+def _banxico(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
+    return banxico.fetch(
+        run.settings.sources,
+        Archive(run.home.archive),
+        held.last_fetched_rates(run.db),
+        token=secret(run.home, "banxico_token"),
+        since=since,
+        progress=told,
+    )
+
+
+def _bmv(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
+    return bmv.fetch(
+        run.settings.sources,
+        Archive(run.home.archive),
+        run.directory,
+        held.settled_documents(run.db, try_bad_ones=bool(since)),
+        today=run.as_of,
+        since=since,
+        progress=told,
+    )
+
+
+def _biva(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
+    return biva.fetch(
+        run.settings.sources,
+        Archive(run.home.archive),
+        run.directory,
+        [issuer for issuer in run.directory if issuer.active and issuer.kind != "index"],
+        held.settled_documents(run.db, try_bad_ones=bool(since)),
+        held.filed_periods(run.db),
+        # As a stand-in for BMV it brings the latest filings; --since asks it for the history.
+        since=since or run.as_of - timedelta(365),
+        progress=told,
+    )
+
+
+def _yahoo_statements(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
+    """Banks file no XBRL. Another issuer counts as having none only if BMV has just answered."""
+    reach = {row["issuer"]: row for row in held.statement_reach(run.db)}
+    wanted = []
+    for issuer in run.directory:
+        row = reach.get(issuer.issuer)
+        if not (row and issuer.active and issuer.ticker):
+            continue
+        newest, filed = row["newest"] or date.min, row["newest_filed"]
+        if issuer.kind == "financial":
+            has_no_xbrl = (filed or date.min) < run.as_of - _NO_LONGER_FILES
+        else:
+            has_no_xbrl = issuer.kind != "index" and not filed and not run.outcomes["bmv"].failed
+        if has_no_xbrl and newest < run.as_of - _NEXT_QUARTER_DUE:
+            wanted.append(issuer)
+    return yahoo_statements.fetch(
+        run.settings.sources,
+        Archive(run.home.archive),
+        run.directory,
+        wanted,
+        cache=run.home.state / "yahoo",
+        progress=told,
+    )
+
+
+def _check_prices(run: Run, outcome: Outcome) -> None:
+    """One missing day may be a closure that the calendar lacks. Two are a feed gone stale."""
+    moved = held.last_price_move(run.db, run.as_of)
+    if moved is None:
+        outcome.fail(f"Yahoo answered, but there is no price on or before {run.as_of}.")
+        return
+    missing = calendar.trading_days(run.settings.calendar, moved + timedelta(1), run.as_of)
+    if len(missing):
+        (outcome.fail if len(missing) > 1 else outcome.warn)(
+            f"Yahoo answered, but its prices are stale: none has moved since {moved}. "
+            "If the exchange was closed, add the day to calendar.closures."
+        )
+
+
+def _check_rates(run: Run, outcome: Outcome) -> None:
+    quotes = {
+        name: Quotes(**columns) for name, columns in score_inputs.rates(run.db, run.as_of).items()
+    }
+    day = np.array([run.as_of], dtype="datetime64[D]")
+    if risk_free(quotes, day)[1][0]:
+        outcome.fail(
+            f"Banxico answered, but its rates are stale: no CETES or TIIE is fresh on {run.as_of}."
+        )
+    if quotes.get("usd_mxn", NO_QUOTES).on(day)[1][0] > DAILY_FRESH_DAYS:
+        outcome.fail(
+            f"Banxico answered, but its FIX is stale: there is none in the week to {run.as_of}."
+        )
+
+
+_FETCHERS = {
+    "yahoo": _yahoo,
+    "banxico": _banxico,
+    "bmv": _bmv,
+    "biva": _biva,
+    "yahoo_statements": _yahoo_statements,
+}
+_FRESHNESS = {"yahoo": _check_prices, "banxico": _check_rates}

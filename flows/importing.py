@@ -1,0 +1,162 @@
+"""Importing users' files, each all or nothing, and undoing an import."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from connectors import filings
+from connectors.archive import Archive, Entry
+from connectors.errors import InputError
+from connectors.files import text
+from connectors.files.kinds import Reading, read_import
+from connectors.files.options import ReadOptions
+from connectors.issuers import Directory
+from flows import calendar, progress
+from flows.errors import UsageError
+from flows.home import Home
+from flows.settings import load_settings
+from flows.writing import directory, writing
+from warehouse import held, loads
+from warehouse.connection import Database, Row, now, transaction
+from warehouse.keyed import Counts
+
+SOURCE = "import"
+
+
+@dataclass(frozen=True)
+class Imported:
+    """What became of a file. `number` is None if nothing changed, and `refusal` says why not."""
+
+    file: Path
+    counts: Counts = field(default_factory=Counts)
+    reading: Reading | None = None
+    number: int | None = None
+    refusal: str | None = None
+
+
+def import_files(
+    home: Home,
+    kind: str,
+    paths: Sequence[Path],
+    options: ReadOptions,
+    published: date | None = None,
+    dry_run: bool = False,
+) -> list[Imported]:
+    if published and kind != "filings":
+        raise UsageError(
+            "--published is for filings. A table of statements takes a `published` column."
+        )
+    files = list(_files(paths, filings.SUFFIXES if kind == "filings" else text.SUFFIXES))
+    how = {"kind": kind, "options": asdict(options), "published": published and str(published)}
+    results = []
+    with writing(home, load_settings(home)) as db:
+        for done, file in enumerate(files):
+            progress.tell(f"Importing {kind}", done, len(files))
+            try:
+                results.append(
+                    _import(db, Archive(home.archive), file, how | {"name": file.name}, dry_run)
+                )
+            except InputError as error:
+                results.append(Imported(file, refusal=str(error)))
+    return results
+
+
+def undo(home: Home, number: int | None) -> tuple[Row, int]:
+    """Take back an import, by default the last. Gives its row of `imports` and the rows removed."""
+    with writing(home, load_settings(home)) as db:
+        standing = [row for row in loads.imports(db) if not row["undone_at"]]
+        chosen = [row for row in standing if number in (None, row["import_id"])]
+        if not chosen:
+            which = "There is no import" if number is None else f"There is no import {number}"
+            raise UsageError(f'{which} to undo. List them with: bmvrisk sql "FROM imports"')
+        wrong = chosen[-1]
+        live = {row["loaded_at"] for row in standing}
+        entries = [
+            entry for entry in Archive(home.archive).entries(SOURCE) if entry.stored_at in live
+        ]
+        with transaction(db):
+            removed = loads.undo(db, wrong["loaded_at"])
+            # A later file may have repeated some of those rows, and so stored nothing of its own.
+            for entry in entries:
+                if entry.stored_at > wrong["loaded_at"] and entry.meta["kind"] == wrong["kind"]:
+                    replay(db, entry)
+        for entry in entries:
+            if entry.stored_at == wrong["loaded_at"]:
+                entry.withdraw()
+    return wrong, removed
+
+
+def replay(db: Database, entry: Entry) -> Counts:
+    """Store an archived import again, as of its own time, inside the caller's transaction."""
+    reading = _read(entry.read(), entry.meta, directory(db), None)
+    return loads.store(db, reading.tables, SOURCE, entry.stored_at)
+
+
+def _import(
+    db: Database, archive: Archive, file: Path, how: Mapping[str, Any], dry_run: bool
+) -> Imported:
+    content = text.read_bytes(file)
+    reading = _read(content, how, directory(db), held.liabilities(db))
+    if dry_run:
+        with transaction(db, keep=False):
+            return Imported(file, loads.store(db, reading.tables, SOURCE, now()), reading)
+    entry = archive.store(SOURCE, file.name, content, how)
+    number = None
+    try:
+        with transaction(db):
+            counts = loads.store(db, reading.tables, SOURCE, entry.stored_at)
+            if counts.added or counts.changed:
+                number = loads.log_import(db, how["kind"], file.name, entry.stored_at, counts)
+    except Exception:
+        entry.delete()
+        raise
+    if number is None:
+        entry.delete()
+    return Imported(file, counts, reading, number)
+
+
+def _read(content: bytes, how: Mapping[str, Any], issuers: Directory, stored: Any) -> Reading:
+    name = how["name"]
+    if how["kind"] != "filings":
+        return read_import(
+            how["kind"], content, name, issuers, ReadOptions(**how["options"]), stored
+        )
+    filing = filings.read_filing(content, name)
+    issuer = issuers.find(filing.key)
+    if issuer is None:
+        raise InputError(f"{name}: {issuers.not_listed(filing.key)}")
+    published = how["published"] and date.fromisoformat(how["published"])
+    if published and not filing.period_end <= published <= calendar.now().date():
+        raise InputError(
+            f"{name} is for the period that ended on {filing.period_end}, so it was not published "
+            f"on {published}. Correct --published, or leave it out to assume the usual deadline."
+        )
+    document = f"{name}#{sha256(content).hexdigest()[:8]}"
+    frame = filings.statement_frame(filing, issuer.issuer, published, document)
+    note = f"A filing of {issuer.issuer} at {filing.period_end}, in {filing.currency}."
+    warnings = (
+        ["It has no share count; the previous statement's is used."]
+        if frame["shares"].isna().all()
+        else []
+    )
+    return Reading({"statements": frame}, {}, [note], warnings)
+
+
+def _files(paths: Sequence[Path], suffixes: Sequence[str]) -> Iterator[Path]:
+    for path in paths:
+        if not path.is_dir():
+            yield path
+            continue
+        found = [
+            file
+            for file in sorted(path.rglob("*"))
+            if file.is_file()
+            and file.name.lower().endswith(tuple(suffixes))
+            and file.name[0] not in ".~"
+        ]
+        if not found:
+            raise UsageError(f"{path} holds no file ending in {', '.join(suffixes)}.")
+        yield from found

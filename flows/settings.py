@@ -1,0 +1,157 @@
+"""The settings file, put together from each package's table, and the secrets."""
+
+import tomllib
+from difflib import get_close_matches
+from io import StringIO
+from typing import Any, get_args
+
+from dotenv import dotenv_values
+from pydantic import BaseModel, ConfigDict, SecretStr, ValidationError, field_validator
+from pydantic_core import ErrorDetails
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from alerts.settings import AlertSettings, OperatorSettings, SmtpSettings, Watchlist
+from connectors.files.text import decode_text, read_bytes
+from connectors.issuers import Directory
+from connectors.settings import SourceSettings
+from flows.calendar import CalendarSettings
+from flows.errors import UsageError
+from flows.home import Home
+from models.settings import ModelSettings
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    model: ModelSettings = ModelSettings()
+    alerts: AlertSettings = AlertSettings()
+    watchlist: tuple[Watchlist, ...] = ()
+    smtp: SmtpSettings | None = None
+    operator: OperatorSettings = OperatorSettings()
+    calendar: CalendarSettings = CalendarSettings()
+    sources: SourceSettings = SourceSettings()
+
+    @field_validator("watchlist")
+    @classmethod
+    def _names_differ(cls, watchlists: tuple[Watchlist, ...]) -> tuple[Watchlist, ...]:
+        names = [watchlist.name for watchlist in watchlists]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two watchlists are named {twice[0]!r}; rename one")
+        return watchlists
+
+    @property
+    def watchlists(self) -> tuple[Watchlist, ...]:
+        return self.watchlist or (Watchlist(name="all"),)
+
+    def threshold(self, watchlist: Watchlist) -> float:
+        return self.alerts.threshold if watchlist.threshold is None else watchlist.threshold
+
+
+class Secrets(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="BMVRISK_", env_ignore_empty=True, frozen=True)
+
+    banxico_token: SecretStr | None = None
+    smtp_password: SecretStr | None = None
+
+
+def load_settings(home: Home) -> Settings:
+    if not home.settings.exists():
+        return Settings()
+    try:
+        tables = tomllib.loads(decode_text(read_bytes(home.settings), str(home.settings)))
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f"{home.settings} is not valid TOML: {error}. Text takes straight quotes, "
+            "and numbers a decimal point."
+        ) from None
+    try:
+        settings = Settings.model_validate(tables)
+    except ValidationError as error:
+        # A value that may take several forms fails once for each of them.
+        faults: dict[str, list[str]] = {}
+        for fault in error.errors():
+            place, text = _explained(fault)
+            faults.setdefault(place, []).append(text)
+        lines = [f"  {place}: {'; or '.join(texts)}" for place, texts in faults.items()]
+        raise UsageError("\n".join([f"{home.settings} needs mending:", *lines])) from None
+    if settings.smtp and settings.smtp.ca_file:
+        smtp = settings.smtp.model_copy(
+            update={"ca_file": home.root / settings.smtp.ca_file.expanduser()}
+        )
+        return settings.model_copy(update={"smtp": smtp})
+    return settings
+
+
+def secret(home: Home, name: str) -> str | None:
+    """A field of `Secrets`, from the environment or else the home's `.env`."""
+    if found := getattr(Secrets(), name):
+        return str(found.get_secret_value())
+    file = home.root / ".env"
+    text = (
+        decode_text(read_bytes(file), str(file)) if file.is_file() and file.stat().st_size else ""
+    )
+    return (
+        dotenv_values(stream=StringIO(text), interpolate=False).get(f"BMVRISK_{name.upper()}")
+        or None
+    )
+
+
+def members(home: Home, watchlist: Watchlist, directory: Directory) -> list[str]:
+    """The keys of a watchlist's issuers."""
+    if watchlist.watches_all:
+        return [one.issuer for one in directory if one.active and one.kind != "index"]
+    keys = []
+    for name in watchlist.issuers:
+        found = directory.find(name)
+        if found is None or found.kind == "index":
+            fault = (
+                f"{name} is an index, which is never scored."
+                if found
+                else directory.not_listed(name)
+            )
+            raise UsageError(f"{home.settings}, watchlist {watchlist.name!r}: {fault}")
+        keys.append(found.issuer)
+    return list(dict.fromkeys(keys))
+
+
+def table_of(annotation: Any) -> type[BaseModel] | None:
+    """The settings table that a field holds, be it optional or repeated."""
+    kinds = (annotation, *get_args(annotation))
+    return next(
+        (kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)), None
+    )
+
+
+def _explained(fault: ErrorDetails) -> tuple[str, str]:
+    table: type[BaseModel] | None = Settings
+    known: list[str] = []
+    place = ""
+    for part in fault["loc"]:
+        if isinstance(part, int):
+            place += f"[{part + 1}]"
+        elif table:
+            known = list(table.model_fields)
+            place += f".{part}" if place else part
+            table = table_of(table.model_fields[part].annotation) if part in known else None
+    key = str(fault["loc"][-1])
+    if fault["type"] == "extra_forbidden":
+        if key in ("password", "token", *Secrets.model_fields):
+            return (
+                place,
+                "secrets go in BMVRISK_SMTP_PASSWORD and BMVRISK_BANXICO_TOKEN, or in .env",
+            )
+        near = get_close_matches(key.lower(), known, n=1)
+        return place, "unknown key. " + (
+            f"Did you mean {near[0]}?" if near else f"Use {', '.join(known)}."
+        )
+    if fault["type"] == "missing":
+        return place, "missing; add it"
+    if place == "watchlist" and isinstance(fault["input"], dict):
+        return place, "write [[watchlist]], with two brackets"
+    # An address can hold a secret.
+    shown = (
+        ""
+        if "url" in place or isinstance(fault["input"], dict | list)
+        else f", not {fault['input']!r}"
+    )
+    return place, fault["msg"].removeprefix("Value error, ").removeprefix("Input ") + shown
