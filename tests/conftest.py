@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from flows.prefect_setup import switch_off_telemetry
+from tests.homes import User
+from tests.standins import StandIns
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
 
@@ -11,6 +15,19 @@ for name in list(os.environ):
     secret_or_home = name.startswith(("BMVRISK_", "PREFECT_")) and name != "BMVRISK_TEST_DATA"
     if secret_or_home or name.lower().endswith("_proxy"):
         del os.environ[name]
+switch_off_telemetry()
+
+
+@pytest.fixture
+def user(tmp_path):
+    """Someone with a new home that holds only the issuers that they import."""
+    return User(tmp_path / "home")
+
+
+@pytest.fixture
+def net():
+    with StandIns() as standins:
+        yield standins
 
 
 @pytest.fixture(scope="session")

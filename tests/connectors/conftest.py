@@ -1,13 +1,6 @@
 import pytest
 
 from connectors.archive import Archive
-from tests.standins import StandIns
-
-
-@pytest.fixture
-def net():
-    with StandIns() as standins:
-        yield standins
 
 
 @pytest.fixture

@@ -1,0 +1,70 @@
+"""A real SMTP server on loopback, which can ask for TLS and a login, and refuse addresses."""
+
+import socket
+import ssl
+
+import trustme
+from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
+
+from tests.homes import read_mail
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class MailServer:
+    """`received` has (recipients, mail). It can be entered again after it has stopped."""
+
+    def __init__(self, security="none", password=None):
+        self.security, self.password, self.port = security, password, free_port()
+        self.received, self.refuse = [], set()
+        self.authority = trustme.CA()
+
+    def toml(self, ca_file=None):
+        """The `[smtp]` table. With `ca_file`, the server's authority is saved there and trusted."""
+        table = f'[smtp]\nhost = "127.0.0.1"\nport = {self.port}\nsecurity = "{self.security}"\n'
+        if ca_file:
+            self.authority.cert_pem.write_to_path(ca_file)
+            table += f'ca_file = "{ca_file}"\n'
+        return table + 'sender = "bmvrisk@example.com"\n'
+
+    def to(self, address):
+        return [mail for recipients, mail in self.received if address in recipients]
+
+    def __enter__(self):
+        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        self.authority.issue_cert("127.0.0.1").configure_cert(context)
+        options = {
+            "none": {},
+            "tls": {"ssl_context": context},
+            "starttls": {"tls_context": context, "require_starttls": True},
+        }[self.security]
+        if self.password:
+            options |= {
+                "authenticator": self._login,
+                "auth_required": True,
+                "auth_require_tls": self.security == "starttls",
+            }
+        self._controller = Controller(self, "127.0.0.1", self.port, ready_timeout=60, **options)
+        self._controller.start()
+        return self
+
+    def __exit__(self, *error):
+        self._controller.stop()
+
+    def _login(self, server, session, envelope, mechanism, given):
+        return AuthResult(success=given.password.decode() == self.password, handled=False)
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.refuse:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, server, session, envelope):
+        self.received.append((envelope.rcpt_tos, read_mail(envelope.content)))
+        return "250 OK"
