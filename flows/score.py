@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from flows import batches, progress
+from flows import batches, indicative, progress
 from flows.run import Outcome, Run
 from flows.watching import Watcher
 from models.buckets import BUCKETS
@@ -47,11 +47,12 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_here) -> Outcome:
             for start in range(0, len(issuers), _BATCH)
         )
         done = written = with_dd = 0
+        changed: list[date] = []
         with transaction(db):
             scores.start_afresh(db, [] if full else [issuer.issuer for issuer in issuers])
             watcher = Watcher(run, through)
             for scored in scorer(works):
-                _write(db, scored.histories)
+                changed += _write(db, scored.histories)
                 for issuer, history in scored.histories.items():
                     watcher.review(issuer, history)
                     written += len(history.days.date) - history.kept
@@ -60,6 +61,7 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_here) -> Outcome:
                     outcome.fail(f"Could not be scored: {error}", issuer)
                 done += len(scored.histories)
                 progress.tell("Scoring", done, len(issuers))
+            indicative.update(db, settings, min(changed, default=None))
             scores.set_scored_through(db, through)
             used = settings.model.model_dump(mode="json") | {"margin": settings.alerts.margin}
             scores.record_as_reported(db, run.id, run.as_of, json.dumps(used))
@@ -71,15 +73,14 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_here) -> Outcome:
     return outcome
 
 
-def _write(db: Database, histories: Mapping[str, History]) -> None:
-    scores.drop_outdated(
-        db,
-        {
-            issuer: history.days.date[history.kept - 1].item() if history.kept else date.min
-            for issuer, history in histories.items()
-            if history.outdated
-        },
-    )
+def _write(db: Database, histories: Mapping[str, History]) -> list[date]:
+    """Gives, for each issuer whose scores changed, the first day that may have."""
+    kept = {
+        issuer: history.days.date[history.kept - 1].item() if history.kept else date.min
+        for issuer, history in histories.items()
+        if history.outdated or len(history.rows["date"])
+    }
+    scores.drop_outdated(db, {key: day for key, day in kept.items() if histories[key].outdated})
     rows = {issuer: history.rows for issuer, history in histories.items()}
     gaps = {
         issuer: {name: getattr(history.gaps, name) for name in ("date", "bucket", "flags")}
@@ -88,6 +89,7 @@ def _write(db: Database, histories: Mapping[str, History]) -> None:
     for add, columns in ((scores.add_scores, rows), (scores.add_gaps, gaps)):
         if filled := {issuer: own for issuer, own in columns.items() if len(own["date"])}:
             add(db, _frame(filled), _FLAG_NAMES)
+    return [day + timedelta(1) for day in kept.values()]
 
 
 def _frame(columns: Mapping[str, Mapping[str, NDArray]]) -> pd.DataFrame:

@@ -69,3 +69,21 @@ CREATE TABLE internal.risk_gaps (
     bucket VARCHAR NOT NULL,
     flags VARCHAR[] NOT NULL
 );
+
+-- For days on which a share is thin or frozen: a DD from its own leverage and its peers' volatility. It raises no alert.
+CREATE TABLE risk_indicative (
+    issuer VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    indicative_dd DOUBLE NOT NULL, -- Indicative only: DD at the asset volatility of liquid peers, in standard deviations.
+    indicative_bucket VARCHAR NOT NULL, -- Indicative only: the band of indicative_dd.
+    peer_asset_vol DOUBLE NOT NULL, -- The median asset volatility of the peers that day, as a fraction a year.
+    peers INTEGER NOT NULL, -- The number of liquid peers.
+    peer_group VARCHAR NOT NULL -- The sector; or financial or non-financial, where it has under three liquid issuers.
+);
+
+-- The sectors and kinds that risk_indicative was made with.
+CREATE TABLE internal.peer_groups (
+    issuer VARCHAR NOT NULL,
+    sector VARCHAR,
+    kind VARCHAR NOT NULL
+);

@@ -22,12 +22,13 @@ SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
     coalesce(g.bucket, r.bucket, 'NR') AS bucket,
     coalesce(r.status, 'no_prices') AS status,
     coalesce(g.flags, r.flags, []) AS flags,
-    c.dd_change_1d, c.dd_change_20d, c.dd_change_1y,
+    c.dd_change_1d, c.dd_change_20d, c.dd_change_1y, p.indicative_dd, p.indicative_bucket,
     r.equity_value_mxn, r.default_point_mxn, r.risk_free_rate, r.equity_vol,
     r.asset_value_mxn, r.asset_vol, r.drift, r.close_mxn, r.split_factor, r.usd_mxn, r.statement_id
 FROM issuers i
 LEFT JOIN changes c ON c.issuer = i.issuer
 LEFT JOIN risk r ON r.issuer = c.issuer AND r.date = c.date
+LEFT JOIN risk_indicative p ON p.issuer = c.issuer AND p.date = c.date
 LEFT JOIN gaps g ON g.issuer = i.issuer
 WHERE i.kind <> 'index'
 ORDER BY r.dd NULLS LAST, i.issuer;
