@@ -1,0 +1,89 @@
+"""Rendering a page. Each page holds both languages, and its stylesheet shows one of them."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import escape
+
+from reports import words
+from reports.words import Language, Phrases
+
+_LAYOUT: Phrases = {
+    "product": ("Credit monitor", "Monitor de crédito"),
+    "front_page": ("Today", "Hoy"),
+    "validation_page": ("Validation", "Validación"),
+    "small_print": (
+        "DD is the distance to default, in standard deviations; lower is riskier. Buckets are "
+        "bands of DD implied by the market, not agency ratings.",
+        "La DD es la distancia al incumplimiento, en desviaciones estándar; a menor DD, mayor "
+        "riesgo. Las categorías son bandas de DD implícitas en el mercado, no calificaciones de "
+        "agencia.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Text:
+    """A phrase in both languages. A template prints it as one span for each."""
+
+    en: str
+    es: str
+
+    def format(self, **values: Any) -> "Text":
+        """Fill in the braces, for HTML. A value may itself be a `Text`."""
+
+        def filled(language: Language) -> str:
+            own = {
+                name: getattr(value, language) if isinstance(value, Text) else value
+                for name, value in values.items()
+            }
+            return escape(getattr(self, language)).format(**own)
+
+        return Text(filled("en"), filled("es"))
+
+    def __html__(self) -> str:
+        if self.en == self.es:
+            return escape(self.en)
+        return f'<span lang="en">{escape(self.en)}</span><span lang="es">{escape(self.es)}</span>'
+
+
+def texts(phrases: Phrases) -> dict[str, Text]:
+    return {key: Text(*pair) for key, pair in phrases.items()}
+
+
+def day(when: date) -> Text:
+    return Text(words.day(when, "en"), words.day(when, "es"))
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+_TEMPLATES.globals |= {
+    "day": day,
+    "number": words.number,
+    "change": words.change,
+    "probability": words.probability,
+    **{
+        name.lower(): texts(getattr(words, name))
+        for name in ("KINDS", "STATUSES", "FLAGS", "CAUSES", "DATA", "SOURCES")
+    },
+}
+
+
+def render(template: str, language: Language, phrases: Phrases, **context: Any) -> str:
+    """A page that extends `base.html`, which opens in `language` and finds `phrases` under `t`.
+
+    `root` is the way from the page to the report's folder, and `has_validation` says whether to
+    link to the validation page.
+    """
+    given = {"root": "", "has_validation": True} | context
+    page = _TEMPLATES.get_template(template)
+    return page.render(given, language=language, t=texts(_LAYOUT | phrases))
