@@ -33,6 +33,14 @@ class TermStructure:
     cumulative: Floats
     annualised: Floats
 
+    def by_horizon(self, horizons: Floats) -> Floats:
+        """The cumulative PD at a steady hazard between tenors, and NaN beyond the last one."""
+        starts = np.append(0, self.tenors[:-1])
+        lived = np.clip((horizons[:, None] - starts) / (self.tenors - starts), 0, 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_survival = np.where(lived > 0, lived * np.log1p(-self.marginal)[..., None, :], 0)
+        return np.where(horizons <= self.tenors[-1], -np.expm1(log_survival.sum(axis=-1)), np.nan)
+
 
 def term_structure(
     coefficients: Mapping[float, Mapping[str, float]], factors: Mapping[str, ArrayLike]

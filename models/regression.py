@@ -12,6 +12,11 @@ from models.domain import Floats, finite
 INTERCEPT = "intercept"
 
 
+def log_pd(pd: ArrayLike) -> Floats:
+    """The factor ln PD. A PD counts as at least one basis point, since vendors round to zero."""
+    return np.log(np.maximum(finite(pd), 1e-4))
+
+
 def factor_matrix(factors: Mapping[str, ArrayLike]) -> Floats:
     """One column per factor, in the mapping's order."""
     if not factors or INTERCEPT in factors:

@@ -1,11 +1,28 @@
 """The `[model]` table of the settings file."""
 
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from models.default_point import Rule
+
+Model = Literal[
+    "merton",
+    "merton-ewma",
+    "merton-garch",
+    "modified-merton",
+    "kmv",
+    "black-cox",
+    "american",
+    "mle",
+    "bm",
+    "plbm",
+    "drsk",
+    "regression",
+]
+# What the nightly run knows of each issuer, for the logistic and the regression to weigh.
+FACTORS = ("dd", "pd", "log_pd", "equity_vol", "flat_days", "return_on_assets", "interest_cover")
 
 
 class ModelSettings(BaseModel):
@@ -50,6 +67,39 @@ class ModelSettings(BaseModel):
         min_length=2,
         description="The (DD, one-year default rate) points of the curve behind pd_calibrated.",
     )
+    models: tuple[Model, ...] = Field(
+        default=get_args(Model),
+        description="The models that fill model_scores each night; [] for none. modified-merton, "
+        "plbm, drsk and regression wait until they are fitted, or set below.",
+    )
+    recovery: float = Field(
+        default=0.4,
+        ge=0,
+        lt=1,
+        description="The share of a loan recovered in default, by which a PD becomes a spread.",
+    )
+    modified_merton_alpha: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="The α of modified-merton, above 0 and at most 1, in place of a fitted one.",
+    )
+    plbm_c: float | None = Field(
+        default=None, gt=0, le=10, description="The c of plbm, in place of a fitted one."
+    )
+    plbm_alpha: float | None = Field(
+        default=None, ge=-2, le=2, description="The α of plbm, in place of a fitted one."
+    )
+    drsk_coefficients: tuple[dict[str, float], ...] = Field(
+        default=(),
+        description="In place of fitted ones, a table for each tenor in years: "
+        f"[{{tenor = 1, intercept = ..., dd = ...}}]. The factors are {', '.join(FACTORS)}.",
+    )
+    regression_coefficients: dict[str, float] | None = Field(
+        default=None,
+        description="In place of fitted ones: {intercept = ..., pd = ...}. The factors are those "
+        "of drsk, and horizon.",
+    )
 
     @field_validator("bucket_edges")
     @classmethod
@@ -66,3 +116,35 @@ class ModelSettings(BaseModel):
         if any(one[0] >= two[0] or one[1] < two[1] for one, two in pairwise(points)):
             raise ValueError("from point to point, DD must rise and the default rate must not")
         return points
+
+    @field_validator("drsk_coefficients")
+    @classmethod
+    def _tenors_differ(cls, tables: tuple[dict[str, float], ...]) -> tuple[dict[str, float], ...]:
+        for table in tables:
+            _check_terms(table, needed=("tenor", "intercept"), allowed=FACTORS)
+        tenors = [table["tenor"] for table in tables]
+        if len(set(tenors)) < len(tenors) or any(tenor <= 0 for tenor in tenors):
+            raise ValueError("each table needs a tenor of its own, in years above zero")
+        return tables
+
+    @field_validator("regression_coefficients")
+    @classmethod
+    def _factors_are_known(cls, table: dict[str, float] | None) -> dict[str, float] | None:
+        if table is not None:
+            _check_terms(table, needed=("intercept",), allowed=(*FACTORS, "horizon"))
+        return table
+
+    @model_validator(mode="after")
+    def _plbm_is_whole(self) -> Self:
+        if (self.plbm_c is None) != (self.plbm_alpha is None):
+            raise ValueError("set both plbm_c and plbm_alpha, or neither")
+        return self
+
+
+def _check_terms(
+    table: dict[str, float], needed: tuple[str, ...], allowed: tuple[str, ...]
+) -> None:
+    if missing := [name for name in needed if name not in table]:
+        raise ValueError(f"{missing[0]} is missing; add it")
+    if unknown := sorted(table.keys() - {*needed, *allowed}):
+        raise ValueError(f"{unknown[0]} is no factor; use {', '.join(allowed)}")

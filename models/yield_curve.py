@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.domain import Floats, finite, positive
-from models.rates import continuous_rate
+from models.rates import MONEY_MARKET, Dates, Quotes, continuous_rate, without_false_zeros
 
 _CETES_DAYS = {
     "cetes_28": 28,
@@ -23,7 +23,8 @@ _CETES_DAYS = {
 }
 _BONO_YEARS = {f"bono_m_{years}y": years for years in (3, 5, 10, 20, 30)}
 _COUPON_DAYS = 182
-SERIES = (*_CETES_DAYS, *_BONO_YEARS)
+# Each Bono M is auctioned every four to six weeks.
+_FRESH_DAYS = {name: MONEY_MARKET[name][1] for name in _CETES_DAYS} | dict.fromkeys(_BONO_YEARS, 60)
 
 # How far the curve may swing outside the quoted rates, in a wide gap between two tenors.
 _OVERSHOOT = 0.0025
@@ -83,7 +84,7 @@ def nelson_siegel(tenors: ArrayLike, rates: ArrayLike) -> Curve:
 def from_quotes(quotes: Mapping[str, float]) -> Curve:
     """The curve through one day's quotes, in percent as Banxico gives them, by series name.
 
-    Series outside `SERIES` are ignored. A Bono M's yield compounds every 182 days and is no zero
+    Only CETES and Bonos M count. A Bono M's yield compounds every 182 days and is no zero
     rate, so it is placed at the duration of a par bond rather than at its maturity.
     """
     tenors, rates = [], []
@@ -100,6 +101,23 @@ def from_quotes(quotes: Mapping[str, float]) -> Curve:
             )
             rates.append(rate)
     return nelson_siegel(tenors, rates)
+
+
+def rates_on(quotes: Mapping[str, Quotes], days: Dates, horizons: Floats) -> Floats:
+    """Days × horizons, from the quotes that were fresh on each day; NaN on a day with none."""
+    distinct, places = np.unique(days, return_inverse=True)
+    fresh: list[dict[str, float]] = [{} for _ in distinct]
+    for series in (name for name in _FRESH_DAYS if name in quotes):
+        percent, age = without_false_zeros(quotes[series]).on(distinct)
+        for day in np.flatnonzero(age <= _FRESH_DAYS[series]):
+            fresh[day][series] = percent[day]
+    rates = np.full((len(distinct), len(horizons)), np.nan)
+    for day, quoted in enumerate(fresh):
+        if "cetes_364_daily" in quoted:  # The auction of the same bill is older news.
+            quoted.pop("cetes_364", None)
+        if quoted:
+            rates[day] = from_quotes(quoted).rate(horizons)
+    return rates[places]
 
 
 def _loadings(tenors: Floats, decay: float) -> Floats:

@@ -1,0 +1,39 @@
+"""The fits that users have kept."""
+
+from collections.abc import Mapping, Sequence
+
+from warehouse.connection import Database, Row, now, rows, transaction, value
+
+
+def keep(db: Database, model: str, fitted_on: str, parts: Sequence[Mapping]) -> int:
+    """Store a fit and give its number. Each part has a tenor, parameters, firms and measures."""
+    with transaction(db):
+        fit_id = int(value(db, "SELECT coalesce(max(fit_id), 0) + 1 FROM model_fits"))
+        shared = {"fit_id": fit_id, "model": model, "now": now(), "fitted_on": fitted_on}
+        db.executemany(
+            """
+            INSERT INTO model_fits VALUES (
+                $fit_id, $model, $tenor, map_from_entries($parameters), $now, $fitted_on, $firms,
+                map_from_entries($measures)
+            )
+            """,
+            [
+                shared
+                | {name: part[name] for name in ("tenor", "firms")}
+                | {name: _entries(part[name]) for name in ("parameters", "measures")}
+                for part in parts
+            ],
+        )
+    return fit_id
+
+
+def newest(db: Database) -> list[Row]:
+    """The rows of each model's newest fit."""
+    return rows(
+        db,
+        "FROM model_fits QUALIFY fit_id = max(fit_id) OVER (PARTITION BY model) ORDER BY tenor",
+    )
+
+
+def _entries(values: Mapping[str, float]) -> list[Row]:
+    return [{"key": name, "value": number} for name, number in values.items()]

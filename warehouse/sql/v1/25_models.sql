@@ -1,0 +1,17 @@
+ALTER TABLE model_scores ADD COLUMN rate DOUBLE;
+ALTER TABLE model_scores ADD COLUMN fit_id BIGINT;
+ALTER TABLE model_scores ADD COLUMN note VARCHAR;
+COMMENT ON COLUMN model_scores.rate IS 'The risk-free rate to the horizon: continuous, as a fraction a year.';
+COMMENT ON COLUMN model_scores.note IS 'Why a figure is NULL, or why it is to be doubted.';
+
+-- Each fit that `bmvrisk fit` kept. A model runs on its newest, unless the settings give its parameters.
+CREATE TABLE model_fits (
+    fit_id BIGINT NOT NULL, -- The number of a fit in model_fits.
+    model VARCHAR NOT NULL, -- modified-merton, plbm, regression or drsk.
+    tenor DOUBLE, -- In years, for drsk, which has a row for each tenor.
+    parameters MAP(VARCHAR, DOUBLE) NOT NULL, -- Each parameter's value, by its name.
+    fitted_at TIMESTAMP NOT NULL, -- When the fit was kept, in UTC.
+    fitted_on VARCHAR NOT NULL, -- The file or the stored days that it was fitted on.
+    firms BIGINT NOT NULL, -- The number of firms in the fit.
+    measures MAP(VARCHAR, DOUBLE) NOT NULL -- How well it fits, in sample and with each firm left out. Errors are fractions.
+);
