@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 NOT_RATED = -1
+NOT_SCORED = "not_scored"
 
 _FALL_DAYS = 20
 _FALL_SHARE, _FALL_SIZE = 1 / 3, 1.0
@@ -76,29 +77,27 @@ def review(
     walk = _Walk(line, start, threshold, margin)
     priced = np.flatnonzero(line.priced)
     if not len(priced):
-        return Review([], replace(start, as_of=as_of), first)
+        lost = Alert(as_of, NOT_SCORED, None, start.bucket, NOT_RATED, start.date, start.dd)
+        now = replace(start, as_of=as_of, dd=None, bucket=NOT_RATED, conditions=[NOT_SCORED])
+        return Review(_untold([lost], start, scored), now, first)
 
+    unseen = line.date > np.datetime64(start.as_of)
     fresh = np.ones(len(line.date), dtype=bool)
     if not first:
         looked_through = np.datetime64(start.as_of) - _LATE
         fresh = line.date > max(looked_through, np.datetime64(start.date or dt.date.min))
     if (fresh & line.priced).any():
-        days = np.arange(np.argmax(fresh & line.priced), len(fresh))
+        days = np.arange(np.argmax(fresh & line.priced | unseen), len(fresh))
         for day in walk.eventful(days):
             walk.judge_score(day, line.date[day].item())
             walk.judge_conditions(day, line.date[day].item())
     else:
         # No new price. If revised data has changed where the issuer stands, that is today's news.
         walk.judge_score(priced[-1], as_of)
-        unseen = np.flatnonzero(line.date > np.datetime64(start.as_of))
-        for day in unseen.tolist():
+        for day in np.flatnonzero(unseen).tolist():
             walk.judge_conditions(day, line.date[day].item())
         walk.judge_conditions(len(fresh) - 1, as_of)
 
-    # Late prices make the days after them be walked again; what they showed was already told.
-    alerts = [
-        one for one in walk.alerts if not (one.kind in start.conditions and one.date <= start.as_of)
-    ]
     newest = priced[-1]
     now = replace(
         walk.told,
@@ -107,7 +106,17 @@ def review(
         dd=_known(line.dd[newest]),
         ever_scored=scored or start.ever_scored,
     )
-    return Review(alerts, now, first)
+    return Review(_untold(walk.alerts, start, scored), now, first)
+
+
+def _untold(alerts: list[Alert], start: Told, scored: bool) -> list[Alert]:
+    """Late prices have the days after them walked again; and only a DD once had can be lost."""
+    return [
+        one
+        for one in alerts
+        if not (one.kind in start.conditions and (one.date <= start.as_of or not scored))
+        and (one.kind != NOT_SCORED or scored or start.ever_scored)
+    ]
 
 
 class _Walk:

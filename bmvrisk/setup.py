@@ -13,7 +13,7 @@ app = typer.Typer()
 
 @app.command()
 def demo(context: typer.Context) -> None:
-    """Run the real flow offline on a fictional market, in demo/ under the home.
+    """Tour a fictional market offline, in demo/ under the home.
 
     Example: bmvrisk demo
     """
@@ -27,6 +27,7 @@ def demo(context: typer.Context) -> None:
     say(f"\nLook closer: bmvrisk --home {shlex.quote(str(home.root))} sql 'FROM risk_latest'")
     say(f"Database:    {home.published}")
     say(f"Digest:      {max(home.outbox.glob('*.eml'))}")
+    say(f"Report:      {(home.report / 'index.html').as_uri()}")
 
 
 @app.command()

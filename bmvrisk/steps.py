@@ -36,6 +36,7 @@ def fetch(
     since: Annotated[
         date | None, date_option("Fetch again from this day, with BIVA's older filings.")
     ] = None,
+    as_of: Annotated[date | None, date_option("The day for which the data must be fresh.")] = None,
 ) -> None:
     """Fetch new prices, rates and filings.
 
@@ -44,7 +45,7 @@ def fetch(
     from flows.fetch import fetch
     from flows.run import running
 
-    with progress_bar(), running(home_of(context), "fetch") as job:
+    with progress_bar(), running(home_of(context), "fetch", as_of) as job:
         fetch(job, since)
     finish(list(job.outcomes.values()))
 
@@ -54,16 +55,21 @@ def score(
     context: typer.Context,
     as_of: AsOf = None,
     full: Annotated[bool, typer.Option("--full", help="Work out every day again.")] = False,
+    models_since: Annotated[
+        date | None, date_option("Also fill model_scores for the month-ends from this day.")
+    ] = None,
 ) -> None:
     """Score every issuer and record the alerts.
 
     Example: bmvrisk score --as-of 2025-09-30
     """
+    from flows.comparison import compare
     from flows.run import running
     from flows.score import score
 
     with progress_bar(), running(home_of(context), "score", as_of) as job:
         score(job, full)
+        compare(job, models_since)
     finish(list(job.outcomes.values()))
 
 

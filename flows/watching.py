@@ -97,6 +97,8 @@ def timeline(history: History) -> rules.Timeline:
         np.insert(getattr(days, name), places, getattr(gaps, name))
         for name in ("date", "dd", "bucket", "status", "flags")
     )
+    # The days before a first DD are no loss, but a history that has lost every DD is.
+    once_scored = np.logical_or.accumulate(np.isfinite(dd))
     return rules.Timeline(
         date=when,
         priced=np.insert(np.ones(len(days.date), dtype=bool), places, False),
@@ -107,6 +109,6 @@ def timeline(history: History) -> rules.Timeline:
             "stale_price": flags & Flag.stale_price != 0,
             "stale_statement": flags & Flag.stale_statement != 0,
             "share_jump": flags & Flag.share_jump != 0,
-            "not_scored": ~np.isin(status, _NO_NEWS) & np.logical_or.accumulate(np.isfinite(dd)),
+            rules.NOT_SCORED: ~np.isin(status, _NO_NEWS) & (once_scored | ~once_scored[-1:]),
         },
     )

@@ -128,7 +128,7 @@ def daily_inputs(firm: Firm, market: Market, settings: ModelSettings) -> Inputs:
     flags = (
         price_flags(returns, settings.window)
         | Flag.financial * firm.financial
-        | sheets.flags[sheet] * has_statement
+        | sheets.flags[in_force]
         | Flag.stale_rate
         * (has_rate & (stale_rate | has_statement & in_dollars & (peso_age > DAILY_FRESH_DAYS)))
     )

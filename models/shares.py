@@ -15,7 +15,7 @@ from models.rates import Dates, Quotes
 _JUMP = 1.5
 _WRONG_SCALE = 100
 # Equity value over book assets. Real issuers in default reach 0.005, and the dearest about 10.
-_LEAST_PLAUSIBLE, _MOST_PLAUSIBLE = 0.001, 50
+_LEAST_PLAUSIBLE, _MOST_PLAUSIBLE = 0.001, 100
 
 
 def split_factor(splits: Quotes, days: Dates) -> Floats:
@@ -40,7 +40,7 @@ def checked_counts(period_end: Dates, stated: Floats, if_restated: Floats, worth
     publication; the reading nearer the previous count is taken. `worth` is one unit's price over
     book assets. A missing count, or one out by a hundredfold where the previous one still gives
     a plausible equity value, gives way to the previous one: a count filed a thousand times too
-    high would otherwise make any firm look safe.
+    high would otherwise make any firm look safe. A first count that is too high is not used.
     """
     units = stated.copy()
     jumped, assumed = np.zeros((2, len(stated)), dtype=bool)
@@ -49,10 +49,12 @@ def checked_counts(period_end: Dates, stated: Floats, if_restated: Floats, worth
         if at and period_end[at] != period_end[at - 1]:
             previous = units[at - 1]
         if np.isnan(count):
-            units[at], assumed[at] = units[max(at - 1, 0)], True
+            units[at] = units[max(at - 1, 0)]
+            assumed[at] = np.isfinite(units[at])
         elif np.isnan(previous):
-            units[at] = count = min(count, if_restated[at])
+            count = min(count, if_restated[at])
             jumped[at] = count * worth[at] > _MOST_PLAUSIBLE
+            units[at] = (units[at - 1] if at else np.nan) if jumped[at] else count
         else:
             if _times(if_restated[at], previous) < _times(count, previous):
                 count = if_restated[at]

@@ -17,6 +17,7 @@ from flows.home import Home
 from warehouse.connection import connect
 
 COMMAND = str(Path(sys.executable).with_name("bmvrisk"))
+MAIN_MODEL = "[model]\nmodels = []\n"
 ONLY_IMPORTED = "[sources]\nshipped_issuers = false\n"
 
 

@@ -1,0 +1,110 @@
+import re
+
+import pytest
+
+from alerts.mail import Letter, compose
+from tests.alerts.market import DAYS, EVE, HOSTILE, LAST, SETTINGS, night
+from tests.homes import body, read_mail
+
+
+def watch(user, *lists):
+    user.set(SETTINGS + "".join(f"[[watchlist]]\n{one}\n" for one in lists))
+
+
+def test_the_first_digest_is_a_baseline_and_the_past_is_not_mailed(analyst):
+    night(analyst, EVE)
+    [mail] = analyst.outbox()
+    assert mail["Subject"] == "Baseline: WEAK below 2.5; 1 not scored [all]"
+    assert "No balance sheet with a share count: NOFILE" in body(mail)
+    assert analyst.rows("SELECT bool_and(historical), count(message_id) FROM alerts") == [(True, 0)]
+
+
+def test_a_digest_tells_the_move_and_its_cause(analyst):
+    night(analyst, EVE)
+    night(analyst, LAST)
+    night(analyst, LAST)
+    _, mail = analyst.outbox()
+    assert mail["Subject"] == "CRASH below 2.5; 1 downgrade; 1 sharp drop [all]"
+    text, html = body(mail), body(mail, "html")
+    [(dd,)] = analyst.rows("SELECT dd FROM risk_latest WHERE issuer = 'CRASH'")
+    move = re.search(rf"to {dd:.2f} \((−[\d.]+)\)\.\n +Cause: (.*)", text)
+    parts = [float(part.replace("−", "-")) for part in re.findall(r"[−+]\d+\.\d+", move[2])]
+    assert move[2].startswith(("share price", "volatility"))
+    assert abs(sum(parts) - float(move[1].replace("−", "-"))) < 0.02
+    assert "WEAK" not in text and "CALM" not in text
+
+    assert HOSTILE in text and "<script" not in html and "&lt;script&gt;" in html
+    [image] = [part for part in mail.walk() if part.get_content_type() == "image/png"]
+    assert f'src="cid:{image["Content-ID"].strip("<>")}"' in html
+    assert image.get_content().startswith(b"\x89PNG")
+    assert "<style" not in html and "http" not in html
+
+
+def test_each_watchlist_has_its_own_issuers_threshold_and_language(analyst):
+    watch(
+        analyst,
+        'name = "../cartera <b>"\nissuers = ["crash"]\nlanguage = "es"\nthreshold = 3',
+        'name = "quiet"\nissuers = ["CALM"]',
+    )
+    night(analyst, EVE)
+    night(analyst, LAST)
+    assert [mail["Subject"] for mail in analyst.outbox()] == [
+        "Situación inicial: ninguna emisora debajo de 3 [../cartera <b>]",
+        "Baseline: no issuer below 2.5 [quiet]",
+        "CRASH debajo de 3; 1 baja; 1 caída brusca [../cartera <b>]",
+    ]
+    assert "Cayó por debajo del umbral (3), 14 mar 2025" in body(analyst.outbox()[-1])
+    assert "<b></" not in body(analyst.outbox()[-1], "html")
+
+
+def test_an_issuer_new_to_a_watchlist_gets_a_baseline_and_its_past_once(analyst):
+    for issuers in ('["CALM"]', '["CALM", "WEAK"]', '["CALM"]', '["CALM", "WEAK"]'):
+        watch(analyst, f'name = "book"\nissuers = {issuers}')
+        night(analyst, EVE)
+    subjects = [mail["Subject"] for mail in analyst.outbox()]
+    assert subjects[1:] == ["Baseline: WEAK below 2.5 [book]"] * 2
+    assert analyst.rows("SELECT count(*) FROM alerts WHERE kind = 'threshold_breach'") == [(1,)]
+
+
+def test_two_scores_before_a_notify_make_one_digest_worst_first(analyst):
+    watch(analyst, 'name = "book"\nthreshold = 0.1')
+    night(analyst, EVE)
+    analyst("score", "--as-of", LAST)
+    watch(analyst, 'name = "book"\nthreshold = 2.5')
+    night(analyst, LAST)
+    _, mail = analyst.outbox()
+    assert re.match(r"(CRASH, WEAK|WEAK, CRASH) below 2.5; 1 downgrade", mail["Subject"])
+    worst = analyst.rows("SELECT issuer FROM risk_latest LIMIT 2")
+    assert re.findall(r"^(\w+) \[", body(mail), re.MULTILINE) == [issuer for (issuer,) in worst]
+
+
+def test_the_weekly_summary_goes_once_a_week_though_nothing_moved(analyst):
+    watch(analyst, 'name = "book"\nissuers = ["CALM"]\nweekly = "thursday"')
+    for day in DAYS[-7:]:
+        night(analyst, day.date())
+    weekly = analyst.rows(
+        "SELECT as_of::VARCHAR, subject FROM deliveries WHERE kind = 'weekly' ORDER BY 1"
+    )
+    subject = "Weekly summary: no issuer below 2.5 [book]"
+    assert weekly == [("2025-03-06", subject), ("2025-03-13", subject)]
+    assert re.search(r"No new alerts\n.*\n +CALM +\w+ +\d", body(analyst.outbox()[-1]), re.DOTALL)
+
+
+def test_outside_text_cannot_add_a_header():
+    subject = "A\r\nBcc: thief@example.com\u2028B =?utf-8?q?=0D=0ABcc=3A_x?="
+    mail = read_mail(
+        compose(Letter(subject, "text"), "<1@bmvrisk.invalid>", None, ["a@example.com"])
+    )
+    assert mail["Bcc"] is None
+    assert mail["Subject"] == "A Bcc: thief@example.com B = ?utf-8?q?=0D=0ABcc=3A_x?="
+
+
+@pytest.mark.parametrize(("undone", "reason"), [(2, "No prices"), (3, "No interest rate")])
+def test_an_issuer_that_loses_its_score_is_not_passed_over(analyst, undone, reason):
+    night(analyst, EVE)
+    analyst("undo", undone)
+    night(analyst, EVE)
+    night(analyst, LAST)
+    _, mail = analyst.outbox()
+    assert mail["Subject"] == "CALM, CRASH, WEAK can no longer be scored [all]"
+    assert reason in body(mail)

@@ -1,0 +1,87 @@
+"""The shared Mexican market and real filings, against an independent bisection solver."""
+
+import pandas as pd
+import pytest
+
+from tests.homes import MAIN_MODEL, User
+
+
+@pytest.fixture(scope="module")
+def market(real_data, tmp_path_factory):
+    user = User(tmp_path_factory.mktemp("market"), MAIN_MODEL)
+    for kind in ("prices", "statements", "rates"):
+        user("import", kind, real_data / "market" / f"{kind}.csv")
+    user("score", "--as-of", "2025-09-30")
+    return user
+
+
+def test_the_twelve_expected_scores(market, real_data):
+    expected = pd.read_csv(real_data / "market" / "expected_scores.csv", parse_dates=["date"])
+    found = expected[["issuer", "date"]].merge(market.frame("FROM risk"))
+    assert len(found) == 12
+    for column in expected.columns[2:]:
+        assert found[column].tolist() == pytest.approx(expected[column].tolist(), rel=1e-8), column
+
+
+@pytest.mark.parametrize(
+    ("issuer", "default"),
+    [
+        ("GFAMSA", "2020-06-01"),
+        ("AZTECA", "2021-02-01"),
+        ("CREAL", "2022-02-01"),
+        ("UNIFIN", "2022-08-08"),
+    ],
+)
+def test_each_defaulter_is_in_breach_before_its_default(market, issuer, default):
+    last = """
+        SELECT arg_max(kind, date) FROM alerts
+        WHERE kind LIKE 'threshold%' AND issuer = ? AND date < ?
+    """
+    assert market.rows(last, issuer, default) == [("threshold_breach",)]
+
+
+def test_a_frozen_defaulter_is_never_upgraded(market):
+    frozen = "issuer = 'CREAL' AND date >= '2022-05-31'"
+    assert market.rows(f"SELECT DISTINCT bucket FROM risk WHERE {frozen}") == [("CCC",)]
+    assert not market.rows(
+        f"FROM alerts WHERE {frozen} AND kind IN ('upgrade', 'threshold_recovery')"
+    )
+
+
+def test_non_financial_issuers_migrate_under_twice_a_year(market):
+    own = "issuer IN (SELECT issuer FROM issuers WHERE kind <> 'financial')"
+    [(moves,)] = market.rows(f"SELECT count(*) FROM alerts WHERE kind LIKE '%grade' AND {own}")
+    [(days,)] = market.rows(f"SELECT count(*) FROM risk WHERE bucket <> 'NR' AND {own}")
+    assert 1 < moves / (days / 252) < 2
+
+
+def test_the_faults_left_in_the_data_are_flagged(market):
+    for issuer, day, flag in [
+        ("FEMSA", "2009-03-31", "share_jump"),
+        ("OMA", "2011-11-30", "share_jump"),
+        ("UNIFIN", "2024-05-28", "price_jump"),
+        ("ELEKTRA", "2024-11-15", "stale_price"),
+        ("WALMEX", "2025-09-30", "stale_statement"),
+    ]:
+        [(flags,)] = market.rows(
+            "SELECT flags FROM risk WHERE issuer = ? AND date = ?", issuer, day
+        )
+        assert flag in flags, issuer
+    assert market.rows("SELECT min(risk_free_rate) > 0.02 FROM risk") == [(True,)]
+
+
+def test_scores_from_real_filings(real_data, tmp_path):
+    user = User(tmp_path, MAIN_MODEL)
+    for kind in ("prices", "rates"):
+        user("import", kind, real_data / "market" / f"{kind}.csv")
+    filings = real_data / "filings"
+    user("import", "filings", *filings.glob("xml/*WALMEX*"), *filings.glob("excel/*_2025-4.xls"))
+    user("score", "--as-of", "2026-03-04")
+    for issuer, day, dd in [
+        ("FEMSA", "2026-03-04", 7.7585),
+        ("GMEXICO", "2026-03-04", 7.4282),
+        ("TLEVISA", "2026-03-04", 2.7089),
+        ("WALMEX", "2018-12-31", 9.2416),
+    ]:
+        [(found,)] = user.rows("SELECT dd FROM risk WHERE issuer = ? AND date = ?", issuer, day)
+        assert found == pytest.approx(dd, abs=5e-5), issuer
