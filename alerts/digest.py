@@ -90,6 +90,7 @@ def write_digest(digest: Digest) -> Letter:
         "stories": stories,
         "weekly": weekly,
         "listed": groups,
+        "silent": [row for row in groups["above"] if "stale_statement" in row["flags"]],
         "whole": _groups(digest.ranking, digest.threshold),
         "failures": _failures(digest.failures),
         "chart_ids": chart_ids,

@@ -79,6 +79,15 @@ TEXT: Phrases = {
         "Not rated: a share that does not trade looks safer than it is.",
         "Sin categoría: una acción que no opera parece más segura de lo que es.",
     ),
+    "indicative": ("indicative", "indicativa"),
+    "indicative_dd": (
+        "Indicative DD, at its peers' volatility: {dd} ({bucket}).",
+        "DD indicativa, con la volatilidad de sus pares: {dd} ({bucket}).",
+    ),
+    "silent": (
+        "Scored on a balance sheet over 200 days old",
+        "Evaluadas con un balance de más de 200 días",
+    ),
     "flags": ("Flags", "Avisos"),
     "chart": ("DD of {issuer} over the last year", "DD de {issuer} en el último año"),
     "baseline_intro": (
