@@ -1,63 +1,83 @@
-"""The CPU time of each model for a night of 140 simulated issuers, and the tree's error by steps.
+"""What the models add to a night of 140 simulated issuers, and the tree's error by steps.
 
 Run `python -m benchmarks.model_cost`.
 """
 
+import resource
+import tempfile
 import time
-from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
-from models import american, black_cox, drsk, duan, equity_vol, kmv, merton, spreads
-from models.rolling import Path
+from models import american, drsk, merton
+from tests.homes import ONLY_IMPORTED, User, price_rows, rate_rows, sessions, sheet
 
 ISSUERS, RATE = 140, 0.08
-HORIZONS = np.array(drsk.TENORS)
 REFERENCE_STEPS = 20_000
+EVERY_MODEL = """
+modified_merton_alpha = 0.96
+plbm_c = 0.9
+plbm_alpha = 0.1
+drsk_coefficients = [{tenor = 5, intercept = -1, dd = -1}]
+regression_coefficients = {intercept = 0.01, pd = 1}
+"""
 
 
 def main() -> None:
     rng = np.random.default_rng(0)
     vol = rng.uniform(0.15, 0.8, (ISSUERS, 1))
     debt = 1000 * rng.lognormal(-0.3, 1.2, (ISSUERS, 1))
-    returns = rng.standard_t(5, (ISSUERS, 253)) * vol * np.sqrt(0.6 / 252)
-    paths = [
-        Path.as_observed(1000 * np.exp(daily.cumsum()), np.full(253, owed))
-        for daily, owed in zip(returns, debt[:, 0], strict=True)
+    with tempfile.TemporaryDirectory() as folder:
+        time_nights(simulated_home(folder, rng, vol, debt))
+    tree_errors(vol, debt)
+
+
+def simulated_home(
+    folder: str, rng: np.random.Generator, vol: np.ndarray, debt: np.ndarray
+) -> User:
+    """Five years of prices, ending at an equity value of 1,000 million."""
+    user, days = User(folder), sessions("2020-10-01", "2025-09-30")
+    names = [f"SIM{number:03}" for number in range(ISSUERS)]
+    walks = (rng.standard_t(5, (ISSUERS, len(days))) * vol * np.sqrt(0.6 / 252)).cumsum(axis=1)
+    closes = 100 * np.exp(walks - walks[:, -1:])
+    prices = [
+        price_rows(name, pd.Series(own, days)) for name, own in zip(names, closes, strict=True)
     ]
+    sheets = [
+        sheet(name, "2024-12-31", owed * 1e6 / 0.75, shares=1e7)
+        for name, owed in zip(names, debt[:, 0], strict=True)
+    ]
+    user.give("issuers", {"issuer": names})
+    user.give("prices", pd.concat(prices), "--force")
+    user.give("statements", sheets, "--force")
+    user.give("rates", rate_rows(days))
+    return user
+
+
+def time_nights(user: User) -> None:
+    """`bmvrisk score` in a process of its own, so that imports count. The median of three."""
+    for label, settings in {"none": "models = []", "default": "", "all": EVERY_MODEL}.items():
+        user.set(f"{ONLY_IMPORTED}[model]\n{settings}")
+        spent = []
+        for _ in range(3):
+            start = clocks()
+            done = user.spawn("score", "--as-of", "2025-09-30")
+            spent.append(clocks() - start)
+        wall, cpu = np.median(spent, axis=0)
+        print(f"{label:8}{wall:6.1f} s, CPU {cpu:5.1f} s  {done.stdout.splitlines()[-1]}")
+
+
+def clocks() -> np.ndarray:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return np.array([time.perf_counter(), used.ru_utime + used.ru_stime])
+
+
+def tree_errors(vol: np.ndarray, debt: np.ndarray) -> None:
     firm = merton.solve(1000, vol, debt, RATE)
-    known = (firm.asset_value, firm.asset_vol, debt, RATE, HORIZONS)
 
     def tree(steps: int) -> american.Valuation:
-        return american.value(firm.asset_value, debt, firm.asset_vol, RATE, HORIZONS, steps)
-
-    work: dict[str, Callable[[], object]] = {
-        "merton, three volatilities": lambda: merton.solve(
-            1000, [vol, vol, vol], debt, RATE, HORIZONS
-        ),
-        "modified-merton": lambda: merton.solve_modified(
-            1000, vol, debt, RATE, HORIZONS, alpha=0.96
-        ),
-        "historical and EWMA": lambda: [
-            (equity_vol.historical(daily), equity_vol.ewma(daily)) for daily in returns
-        ],
-        "GJR-GARCH, with its import": lambda: [
-            equity_vol.gjr_garch(daily).vol(HORIZONS) for daily in returns
-        ],
-        "kmv and black-cox": lambda: (kmv.distance(*known), black_cox.first_passage(*known)),
-        "bm and plbm": lambda: (
-            spreads.bm_pd(firm.pd, HORIZONS),
-            spreads.plbm_pd(firm.pd, HORIZONS, 0.9, 0.1),
-        ),
-        "mle": lambda: [duan.estimate(path) for path in paths],
-        "american": lambda: tree(american.NIGHTLY_STEPS),
-    }
-    first = time.process_time()
-    for name, run in work.items():
-        start = time.process_time()
-        run()
-        print(f"{name:28}{time.process_time() - start:6.2f} s")
-    print(f"{'all':28}{time.process_time() - first:6.2f} s")
+        return american.value(firm.asset_value, debt, firm.asset_vol, RATE, drsk.TENORS, steps)
 
     reference = tree(REFERENCE_STEPS)
     print(f"\nagainst {REFERENCE_STEPS} steps: mean and largest error in PD, largest in put / debt")
@@ -70,7 +90,7 @@ def main() -> None:
         errors = f"{pd_error.mean():9.4f}{pd_error.max():9.4f}{put_error.max():10.6f}"
         print(f"{steps:6} steps{seconds:7.1f} s{errors}")
     print("\nhorizon, median American PD, median Merton PD, share of American PDs at 1")
-    for years, pds, twins in zip(HORIZONS, found.pd_american.T, found.pd_merton.T, strict=True):
+    for years, pds, twins in zip(drsk.TENORS, found.pd_american.T, found.pd_merton.T, strict=True):
         print(f"{years:6}{np.median(pds):9.4f}{np.median(twins):9.4f}{np.mean(pds == 1):6.2f}")
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from models import american, black_cox, duan, equity_vol, kmv, merton, rolling, spread_fits, spreads
-from models.cross_validation import Fit, cross_validate
+from models.cross_validation import Fit
 from models.distance import one_year_distance
 from models.goodness import goodness
 
@@ -81,17 +81,7 @@ def unfitted(firms: pd.DataFrame) -> Iterator[tuple[str, ArrayLike]]:
 
 def fitted(firms: pd.DataFrame) -> Iterator[tuple[str, Fit]]:
     spread, years = firms.spread.to_numpy(), firms.years
-    yield (
-        "the mean",
-        cross_validate(
-            ["mean"],
-            lambda rows: spread[rows].mean(keepdims=True),
-            lambda mean, rows: mean,
-            spread,
-            np.isfinite(spread),
-            None,
-        ),
-    )
+    yield "the mean", spread_fits.fit_mean(spread)
     market = (firms.equity, firms.historical, firms.debt, firms.rate)
     yield "modified-merton", spread_fits.fit_modified_merton(spread, *market, years)
     for vendor in ("edf_1y", "drsk_1y"):

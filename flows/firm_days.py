@@ -9,6 +9,7 @@ import pandas as pd
 
 from connectors.issuers import Directory
 from flows import batches
+from flows.errors import UsageError
 from flows.settings import Settings
 from models import yield_curve
 from models.comparison import MODELS, Firms, Scores, Window, notes
@@ -18,8 +19,8 @@ from models.parameters import FITTED_MODELS, Parameters
 from models.regression import log_pd
 from models.rolling import Path
 from models.settings import FACTORS, ModelSettings
-from warehouse import model_scores
-from warehouse.connection import Database
+from warehouse import model_scores, scores
+from warehouse.connection import Database, Row
 
 # Told a message, and the issuer or model that it concerns.
 Complaint = Callable[[str, str], None]
@@ -27,6 +28,7 @@ Complaint = Callable[[str, str], None]
 # Beyond this, cover says no more of a firm, and one such row would sway a whole fit.
 _MOST_COVER = 50
 _NO_MARKET = "the share barely trades, which makes it look safe"
+_OTHER_PD = "fitted on your own PDs, and applied to pd_calibrated"
 
 
 class FirmDays:
@@ -88,21 +90,47 @@ class FirmDays:
 
         frames = []
         for model, given in models.items():
-            scores = _guarded(model, firms, given, fail)
-            for row, error in scores.errors.items():
+            found = _guarded(model, firms, given, fail)
+            for row, error in found.errors.items():
                 fail(f"{model} failed: {error}", days["issuer"].iloc[row])
-            remarks = zip(cells(notes(scores, firms)), cells(doubt), strict=True)
+            causes = (notes(found, firms), doubt, _OTHER_PD * given.own_pd)
+            remarks = zip(*map(cells, causes), strict=True)
             columns = {
                 **{name: cells(days[[name]]) for name in ("issuer", "date")},
                 "model": model,
                 "horizon": cells(horizons),
-                **{name: finite(cells(getattr(scores, name))) for name in ("dd", "pd", "spread")},
+                **{name: finite(cells(getattr(found, name))) for name in ("dd", "pd", "spread")},
                 "rate": cells(rate),
                 "fit_id": given.fit_id or np.nan,
-                "note": ["; ".join(filter(None, both)) or None for both in remarks],
+                "note": ["; ".join(filter(None, said)) or None for said in remarks],
             }
             frames.append(pd.DataFrame(columns).astype({"note": "str"}))
         return pd.concat(frames, ignore_index=True)
+
+
+def scored_day(db: Database, as_of: date | None) -> date:
+    """The day asked for, or else the last one scored."""
+    through = scores.scored_through(db)
+    if through is None or (as_of and as_of > through):
+        reach = f"Scores reach only {through}" if through else "Nothing has been scored yet"
+        raise UsageError(f"{reach}. Run `bmvrisk score` first.")
+    return as_of or through
+
+
+def scored_issuer(issuers: Directory, name: str) -> str:
+    found = issuers.find(name)
+    if found is None or found.kind == "index":
+        raise UsageError(
+            f"{name} is an index, which is never scored." if found else issuers.not_listed(name)
+        )
+    return found.issuer
+
+
+def no_score(standing: Row) -> UsageError:
+    return UsageError(
+        f"{standing['issuer']} has no DD on {standing['as_of']} ({standing['status']}, bucket "
+        f"{standing['bucket']}). `bmvrisk calc` takes figures of your own."
+    )
 
 
 def ready_models(

@@ -10,7 +10,10 @@ def in_force(db: Database | None, settings: ModelSettings) -> dict[str, Paramete
     kept: dict[str, Parameters] = {}
     for row in model_fits.newest(db) if db else ():
         error = row["measures"].get("rmse_left_out")
-        fit = kept.setdefault(row["model"], Parameters(fit_id=row["fit_id"], left_out_rmse=error))
+        fit = kept.setdefault(
+            row["model"],
+            Parameters(fit_id=row["fit_id"], left_out_rmse=error, own_pd=row["own_pd"]),
+        )
         if row["tenor"] is None:
             fit.values.update(row["parameters"])
         else:

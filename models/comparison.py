@@ -151,8 +151,7 @@ def _plbm(firms: Firms, given: Parameters) -> Scores:
 
 
 def _drsk(firms: Firms, given: Parameters) -> Scores:
-    factors = {name: firms.figures[name][:, 0] for name in given.factors}
-    pd = drsk.term_structure(given.by_tenor, factors).by_horizon(firms.horizons)
+    pd = drsk.cumulative_pd(given.by_tenor, firms.figures, firms.horizons)
     too_long = firms.horizons > max(given.by_tenor)
     note = np.where(too_long, "beyond the longest tenor with coefficients", _unknown(firms, given))
     return Scores(pd=pd, spread=firms.spread(pd), note=note)

@@ -1,14 +1,14 @@
 """A logistic term structure of default, in the manner of Bloomberg's DRSK (Morales 2023).
 
     marginal PD of a tenor = logistic(β₀ + β₁·DD + β₂·return on assets + β₃·interest cover)
-    cumulative PD = 1 − Π(1 − marginal)        annualised PD = 1 − (1 − cumulative)^(1/T)
+    cumulative PD = 1 − Π(1 − marginal)
 
 A marginal PD is that of default between the tenor before and this one, for a firm that has survived
 so far. Factors go by name, so any may be dropped or added. No coefficients are shipped.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,45 +16,29 @@ from scipy.special import expit, log_expit
 
 from models import regression
 from models.cross_validation import CannotFit, Fit, Rows, cross_validate
-from models.domain import Floats, finite
-from models.spreads import annualised_pd
+from models.domain import Floats, finite, positive
 
 TENORS = (0.25, 0.5, 0.75, 1.0, 2.0, 3.0, 4.0, 5.0)
 # Firms, not rows: a monthly panel shows one default many times, and it is still one event.
 DEFAULTS_PER_FACTOR = 5
 
 
-@dataclass(frozen=True)
-class TermStructure:
-    """The last axis of each PD runs over `tenors`."""
+def cumulative_pd(
+    coefficients: Mapping[float, Mapping[str, float]],
+    factors: Mapping[str, ArrayLike],
+    horizon: ArrayLike,
+) -> Floats:
+    """The PD by the horizon, from each tenor's `intercept` and slopes. Arguments broadcast.
 
-    tenors: Floats
-    marginal: Floats
-    cumulative: Floats
-    annualised: Floats
-
-    def by_horizon(self, horizons: Floats) -> Floats:
-        """The cumulative PD at a steady hazard between tenors, and NaN beyond the last one."""
-        starts = np.append(0, self.tenors[:-1])
-        lived = np.clip((horizons[:, None] - starts) / (self.tenors - starts), 0, 1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            log_survival = np.where(lived > 0, lived * np.log1p(-self.marginal)[..., None, :], 0)
-        return np.where(horizons <= self.tenors[-1], -np.expm1(log_survival.sum(axis=-1)), np.nan)
-
-
-def term_structure(
-    coefficients: Mapping[float, Mapping[str, float]], factors: Mapping[str, ArrayLike]
-) -> TermStructure:
-    """PDs from each tenor's `intercept` and slopes. A NaN spoils that tenor and all later ones."""
-    if not coefficients or min(coefficients) <= 0:
-        raise ValueError("give coefficients for at least one tenor, in years above zero")
-    tenors = sorted(coefficients)
-    by_tenor = [regression.linear_predictor(coefficients[tenor], factors) for tenor in tenors]
-    log_odds = np.stack(np.broadcast_arrays(*by_tenor), axis=-1)
-    cumulative = -np.expm1(np.cumsum(log_expit(-log_odds), axis=-1))
-    return TermStructure(
-        np.array(tenors, float), expit(log_odds), cumulative, annualised_pd(cumulative, tenors)
-    )
+    The hazard is steady between two tenors. Beyond the last one the PD is NaN.
+    """
+    horizon, tenors = positive(horizon), sorted(coefficients)
+    log_survival = np.where(horizon <= tenors[-1], 0.0, np.nan)
+    for start, end in pairwise([0, *tenors]):
+        lived = np.minimum((horizon - start) / (end - start), 1)
+        log_odds = regression.linear_predictor(coefficients[end], factors)
+        log_survival = log_survival + np.where(lived > 0, lived * log_expit(-log_odds), 0)
+    return -np.expm1(log_survival)
 
 
 def fit_logistic(
@@ -102,9 +86,8 @@ def fit_term_structure(
     since an unfinished period shows its defaults but not its survivors.
     """
     wait = np.nan_to_num(np.asarray(years_to_default, dtype=float), nan=np.inf)
-    ends = sorted(tenors)
     fits = {}
-    for start, end in zip([0, *ends[:-1]], ends, strict=True):
+    for start, end in pairwise([0, *sorted(tenors)]):
         at_risk = (wait > start) & (finite(years_on_record) >= end)
         fits[end] = fit_logistic(np.where(at_risk, wait <= end, np.nan), factors, firms)
     return fits

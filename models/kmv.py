@@ -7,7 +7,6 @@ is in any one unit. Arguments broadcast, and an impossible one gives NaN.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,21 +55,3 @@ def default_points(
         "long_term_liabilities": long_term,
         "kmv": current + long_term / 2,
     }
-
-
-def sweep(
-    over: Literal["horizon", "asset_vol", "drift"],
-    values: ArrayLike,
-    assets: ArrayLike,
-    asset_vol: ArrayLike,
-    default_point: ArrayLike,
-    drift: ArrayLike,
-    horizon: ArrayLike = 1.0,
-) -> Distance:
-    """`distance` with one input replaced by each of `values` in turn, along a new last axis."""
-    held = {"horizon": horizon, "asset_vol": asset_vol, "drift": drift}
-    if over not in held:
-        raise ValueError(f"cannot sweep {over!r}: choose one of {', '.join(held)}")
-    held |= {"assets": assets, "default_point": default_point}
-    columns = {name: np.expand_dims(value, -1) for name, value in held.items()}
-    return distance(**columns | {over: np.ravel(values)})

@@ -15,6 +15,7 @@ class Parameters:
     by_tenor: dict[float, dict[str, float]] = field(default_factory=dict)
     fit_id: int | None = None
     left_out_rmse: float | None = None
+    own_pd: bool = False
 
     @property
     def factors(self) -> list[str]:

@@ -120,6 +120,19 @@ def fit_regression(
     return cross_validate(names, estimate, predict, observed, usable, firms)
 
 
+def fit_mean(spread: ArrayLike, firms: ArrayLike | None = None) -> Fit:
+    """The same spread for every loan: what any model has to beat."""
+    observed = finite(spread)
+    return cross_validate(
+        ["mean"],
+        lambda rows: observed[rows].mean(keepdims=True),
+        lambda mean, _: mean,
+        observed,
+        ~np.isnan(observed),
+        firms,
+    )
+
+
 def regression_spread(parameters: Mapping[str, float], factors: Mapping[str, ArrayLike]) -> Floats:
     """The spread that a fitted regression gives a loan, never below zero."""
     return np.maximum(regression.linear_predictor(parameters, factors), 0)

@@ -109,7 +109,7 @@ def rates_on(quotes: Mapping[str, Quotes], days: Dates, horizons: Floats) -> Flo
     fresh: list[dict[str, float]] = [{} for _ in distinct]
     for series in (name for name in _FRESH_DAYS if name in quotes):
         percent, age = without_false_zeros(quotes[series]).on(distinct)
-        for day in np.flatnonzero(age <= _FRESH_DAYS[series]):
+        for day in np.flatnonzero(age <= _FRESH_DAYS[series]).tolist():
             fresh[day][series] = percent[day]
     rates = np.full((len(distinct), len(horizons)), np.nan)
     for day, quoted in enumerate(fresh):

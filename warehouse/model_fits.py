@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 from warehouse.connection import Database, Row, now, rows, transaction, value
 
 
-def keep(db: Database, model: str, fitted_on: str, parts: Sequence[Mapping]) -> int:
+def keep(db: Database, model: str, fitted_on: str, own_pd: bool, parts: Sequence[Mapping]) -> int:
     """Store a fit and give its number. Each part has a tenor, parameters, firms and measures."""
     with transaction(db):
         fit_id = int(value(db, "SELECT coalesce(max(fit_id), 0) + 1 FROM model_fits"))
-        shared = {"fit_id": fit_id, "model": model, "now": now(), "fitted_on": fitted_on}
+        shared = {"fit_id": fit_id, "model": model, "now": now()}
+        shared |= {"fitted_on": fitted_on, "own_pd": own_pd}
         db.executemany(
             """
             INSERT INTO model_fits VALUES (
-                $fit_id, $model, $tenor, map_from_entries($parameters), $now, $fitted_on, $firms,
-                map_from_entries($measures)
+                $fit_id, $model, $tenor, map_from_entries($parameters), $now, $fitted_on, $own_pd,
+                $firms, map_from_entries($measures)
             )
             """,
             [

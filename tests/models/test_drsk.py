@@ -20,11 +20,8 @@ def sample(count):
 
 def test_marginal_pds_compound_in_order_of_tenor():
     coefficients = {2: {"intercept": logit(0.2)}, 0.5: {"intercept": logit(0.1) + 3, "dd": -1}}
-    found = drsk.term_structure(coefficients, {"dd": [3]})
-    assert found.tenors.tolist() == [0.5, 2]
-    assert_allclose(found.marginal, [[0.1, 0.2]])
-    assert_allclose(found.cumulative, [[0.1, 0.28]])
-    assert_allclose(found.annualised, [[0.19, 1 - 0.72**0.5]])
+    found = drsk.cumulative_pd(coefficients, {"dd": 3}, [0.25, 0.5, 1.25, 2, 2.1])
+    assert_allclose(found, [1 - 0.9**0.5, 0.1, 1 - 0.9 * 0.8**0.5, 0.28, np.nan])
 
 
 def test_the_logistic_and_its_folds_match_statsmodels():
@@ -43,8 +40,9 @@ def test_the_term_structure_recovers_a_known_hazard_from_an_unfinished_record():
     wait[wait > record] = np.nan
     wait[:4000] = -1  # Rows dated after their firm's default.
     fits = drsk.fit_term_structure(wait, record, {"weak": weak}, np.arange(weak.size) % 5)
-    found = drsk.term_structure({t: fit.parameters for t, fit in fits.items()}, {"weak": [0, 1]})
-    assert_allclose(found.cumulative, 1 - np.exp(-np.outer([0.05, 0.3], drsk.TENORS)), atol=0.012)
+    coefficients = {tenor: fit.parameters for tenor, fit in fits.items()}
+    found = drsk.cumulative_pd(coefficients, {"weak": [[0], [1]]}, drsk.TENORS)
+    assert_allclose(found, 1 - np.exp(-np.outer([0.05, 0.3], drsk.TENORS)), atol=0.012)
 
 
 @pytest.mark.parametrize("overlap", [False, True])

@@ -37,7 +37,8 @@ def test_tables_2_to_4(number, figure):
     rows = table("jumbe_tables2to4").query("table == @number and figure == @figure")
     points = kmv.default_points(CURRENT, LONG_TERM, DEBT)
     means = [points[name].mean() for name in rows.default_point]
-    found = getattr(kmv.sweep(over, values, ASSETS, 0.5, means, drift), figure)
+    held = {"assets": ASSETS, "asset_vol": 0.5, "default_point": np.c_[means], "drift": drift}
+    found = getattr(kmv.distance(**held | {over: values}), figure)
     printed = rows.filter(regex=r"^v\d").to_numpy()
     assert printed.shape == (4, 10)
     # The paper sometimes cuts its fourth decimal instead of rounding it, and misprints one DD.
@@ -46,11 +47,6 @@ def test_tables_2_to_4(number, figure):
     assert_allclose(found, printed, rtol=0, atol=4e-4)
     if (number, figure) == (3, "pd"):
         assert_allclose(found, printed, rtol=1e-4, atol=1e-16)
-
-
-def test_an_unknown_sweep_names_the_choices():
-    with pytest.raises(ValueError, match="horizon, asset_vol, drift"):
-        kmv.sweep("rate", [0.1], 100, 0.3, 50, 0.1)
 
 
 def test_the_simple_distance():

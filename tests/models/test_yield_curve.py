@@ -5,7 +5,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
+from connectors.series import BANXICO_IDS
 from models import yield_curve
+
+SERIES = [name for name in BANXICO_IDS if name.startswith(("cetes", "bono"))]
 
 HORIZONS = [0.25, 0.5, 0.75, 1, 2, 3, 4, 5]
 
@@ -41,7 +44,7 @@ def test_a_bono_m_stands_at_its_duration_with_a_rate_that_prices_it_at_par():
     assert_allclose(curve.tenor_range, values @ years / 100)
 
 
-@given(st.dictionaries(st.sampled_from(yield_curve.SERIES), st.floats(6, 9), min_size=1))
+@given(st.dictionaries(st.sampled_from(SERIES), st.floats(6, 9), min_size=1))
 def test_any_set_of_quotes_gives_rates_near_them(quotes):
     rates = 100 * yield_curve.from_quotes(quotes).rate(HORIZONS)
     assert (rates > min(quotes.values()) - 0.6).all()
