@@ -37,22 +37,15 @@ def buckets(
     may_rise = ~no_market & (flags & Flag.share_jump == 0)
     floors = np.where(may_rise, band(dd - margin, edges), NOT_RATED)
     ceilings = np.searchsorted(edges, dd + margin, side="right")
+    signs = np.array([band(dd, edges), floors, ceilings, no_market])
+    # A day with the same signs as the day before changes nothing, so only the others are walked.
+    eventful = np.ones(len(dd), dtype=bool)
+    eventful[1:] = np.diff(signs).any(axis=0)
     found = []
     bucket = NOT_RATED
-    for plain, floor, ceiling, doubted in zip(
-        band(dd, edges).tolist(),
-        floors.tolist(),
-        ceilings.tolist(),
-        no_market.tolist(),
-        strict=True,
-    ):
-        if bucket == NOT_RATED:
-            bucket = plain
-        elif bucket > ceiling:
-            bucket = ceiling
-        elif bucket < floor:
-            bucket = floor
+    for plain, floor, ceiling, doubted in signs[:, eventful].T.tolist():
+        bucket = plain if bucket == NOT_RATED else min(max(bucket, floor), ceiling)
         if doubted:
             bucket = without_market(bucket, plain)
         found.append(bucket)
-    return np.array(found, dtype=np.intp)
+    return np.array(found, dtype=np.intp)[eventful.cumsum() - 1]
