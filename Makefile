@@ -25,6 +25,8 @@ test: $(READY)
 	$(BIN)/pytest --numprocesses 2
 
 benchmarks: $(READY)
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-merton
+	$(BIN)/uv pip install --quiet --python .venv-merton/bin/python merton==1.0.2
 	$(BIN)/python -m benchmarks
 
 lock: $(READY)
