@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
+from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import escape
+from markupsafe import Markup, escape
 
 from reports import words
 from reports.words import Language, Phrases
@@ -57,6 +59,12 @@ def day(when: date) -> Text:
     return Text(words.day(when, "en"), words.day(when, "es"))
 
 
+@cache
+def _inline(name: str) -> Markup:
+    """A stylesheet or a script, as it stands."""
+    return Markup(files("reports").joinpath("templates", name).read_text(encoding="utf-8"))
+
+
 _TEMPLATES = Environment(
     loader=PackageLoader("reports"),
     autoescape=True,
@@ -65,8 +73,13 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+_TEMPLATES.policies["json.dumps_kwargs"] = {
+    "separators": (",", ":"),
+    "allow_nan": False,
+    "sort_keys": False,
+}
 _TEMPLATES.globals |= {
+    "inline": _inline,
     "day": day,
     "number": words.number,
     "change": words.change,

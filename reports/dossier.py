@@ -1,0 +1,136 @@
+"""What the report is given, and how it reads an issuer's standing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from numpy.typing import NDArray
+
+from reports.words import Language
+
+Row = Mapping[str, Any]
+
+BANDS = ("CCC", "B", "BB", "BBB", "A", "AA", "AAA")
+DISTRESSED = BANDS[:2]
+# Flags under which a DD may well be too high.
+GRAVE_FLAGS = ("thin_trading", "stale_price", "stale_statement", "share_jump")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One cause's share of a change in DD. Price and shares are in the later day's units."""
+
+    cause: str
+    before: float | None
+    after: float | None
+    dd_change: float
+
+
+@dataclass(frozen=True)
+class Split:
+    """A change in DD, in parts that add up to it. `currency` is that of the debt."""
+
+    since: date
+    until: date
+    dd_before: float
+    dd_after: float
+    currency: str
+    parts: Sequence[Part]
+
+    def rounded(self) -> list[tuple[Part, float]]:
+        """Each part in hundredths, by largest remainder, so that the printed column adds up."""
+        exact = [100 * part.dd_change for part in self.parts]
+        shown = [round(one) for one in exact]
+        missing = round(100 * round(self.dd_after - self.dd_before, 2)) - sum(shown)
+        step = 1 if missing > 0 else -1
+        nearest = sorted(range(len(exact)), key=lambda n: step * (shown[n] - exact[n]))
+        for place in nearest[: abs(missing)]:
+            shown[place] += step
+        return [(part, one / 100) for part, one in zip(self.parts, shown, strict=True)]
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """One issuer. `now` is its row of the ranking, and `splits` is by trading days looked back."""
+
+    now: Row
+    history: Mapping[str, NDArray]
+    splits: Mapping[int, Split]
+    statement: Row | None
+    indicative: Row | None
+    alerts: Sequence[Row]
+    filings: Sequence[Row]
+    models: Sequence[Row]
+    ratings: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class News:
+    """An issuer's new alerts, and the move behind them as its digest tells it."""
+
+    now: Row
+    alerts: Sequence[Row]
+    since: date | None = None
+    dd_before: float | None = None
+    causes: Mapping[str, float] | None = None
+
+
+@dataclass(frozen=True)
+class Watch:
+    """A watchlist, with the news of the as-of date and the alerts of the days just before."""
+
+    name: str
+    threshold: float
+    members: frozenset[str]
+    news: Sequence[News]
+    earlier: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Health:
+    """What may be wrong with the report as a whole. By `overdue_at` a newer one should exist."""
+
+    failures: Sequence[Row]
+    freshness: Sequence[Row]
+    unscored_imports: int
+    overdue_at: datetime
+
+
+@dataclass(frozen=True)
+class Market:
+    """What every page shares. `threshold` is that of an issuer on no watchlist."""
+
+    as_of: date
+    written_at: datetime
+    language: Language
+    has_validation: bool
+    health: Health
+    ranking: Sequence[Row]
+    watches: Sequence[Watch]
+    defaults: Mapping[str, Sequence[Row]]
+    threshold: float
+    margin: float
+    edges: Sequence[float]
+    default_point_rule: str
+
+
+def is_liquid(row: Row) -> bool:
+    """A share that does not trade has no volatility, so its DD says little."""
+    return row["dd"] is not None and not {"thin_trading", "stale_price"} & set(row["flags"])
+
+
+def group(row: Row) -> str:
+    """A distressed bucket stands, and so is ranked, whatever is missing."""
+    if row["bucket"] != "NR":
+        return "rated"
+    return "unscored" if row["dd"] is None else "unrated"
+
+
+def riskiest_first(row: Row) -> tuple[int, float]:
+    known = [dd for dd in (row["dd"], row["indicative_dd"]) if dd is not None]
+    return (*BANDS, "NR").index(row["bucket"]), min(known, default=-1e9)
+
+
+def breaches(row: Row, threshold: float) -> bool:
+    return row["dd"] is not None and row["dd"] < threshold

@@ -1,0 +1,135 @@
+"""An issuer's page: its charts' data, the models' table and its place among its peers."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from statistics import median
+from typing import Any, get_args
+
+from reports import series, words
+from reports.dossier import BANDS, Dossier, Market, Row, is_liquid
+from reports.issuer_phrases import ISSUER, MODELS, NOTES
+from reports.layout import alert_text, page
+from reports.pages import Text, day, texts
+
+NIGHTLY = "nightly"
+
+_MOST_PEERS = 25
+_EPOCH = date(1970, 1, 1)
+_MONTHS = {
+    language: [words.day(date(1970, month, 1), language).split()[1] for month in range(1, 13)]
+    for language in get_args(words.Language)
+}
+# Each chart's columns, with the factor that brings them to the unit shown.
+_CHARTS = {
+    "dd": (("dd", "thin_dd", "indicative_dd"), 1),
+    "assets": (("asset_value_mxn", "default_point_mxn"), 1e-6),
+    "volatility": (("equity_vol", "asset_vol"), 100),
+    "price": (("price",), 1),
+}
+
+
+def issuer_page(market: Market, dossier: Dossier) -> str:
+    now = dossier.now
+    watches = [watch for watch in market.watches if now["issuer"] in watch.members]
+    thresholds = sorted({watch.threshold for watch in watches} or {market.threshold})
+    defaults = market.defaults.get(now["issuer"], ())
+    charts = {
+        name: series.thinned(
+            dossier.history["date"], {one: dossier.history[one] * factor for one in columns}
+        )
+        for name, (columns, factor) in _CHARTS.items()
+    }
+    charts = {name: chart for name, chart in charts.items() if chart["lines"]}
+    horizons, models = _models(dossier.models)
+    drawn = {
+        "charts": charts,
+        "end": (market.as_of - _EPOCH).days,
+        "bands": BANDS,
+        "edges": market.edges,
+        "thresholds": thresholds,
+        "marks": _marks(dossier, defaults),
+        "months": _MONTHS,
+        "years": dict(zip(("en", "es"), ISSUER["years_ahead"], strict=True)),
+        "horizons": horizons,
+        "models": {key: model["pds"] for key, model in models.items()},
+    }
+    return page(
+        "issuer.html",
+        market,
+        ISSUER,
+        root="../",
+        now=now,
+        dossier=dossier,
+        watches=watches,
+        thresholds=thresholds,
+        defaults=defaults,
+        drawn=drawn,
+        models=models,
+        peers=_peers(market, now),
+    )
+
+
+def _marks(dossier: Dossier, defaults: Sequence[Row]) -> list[list[Any]]:
+    """The events under the chart of DD: day, kind, and what to say in each language."""
+    t = texts(ISSUER)
+
+    def mark(event: Row, kind: str, text: Text) -> list[Any]:
+        return [(event["date"] - _EPOCH).days, kind, text.en, text.es]
+
+    def joined(label: Text, rest: Text) -> Text:
+        return Text(f"{label.en} {rest.en}".strip(), f"{label.es} {rest.es}".strip())
+
+    return [
+        *(
+            mark(one, "filing", joined(t["filing_for"], day(one["period_end"])))
+            for one in dossier.filings
+        ),
+        *(
+            mark(one, "good" if one["kind"] in words.GOOD_NEWS else "bad", alert_text(one))
+            for one in dossier.alerts
+        ),
+        *(
+            mark(one, "default", joined(t["default"], Text(detail, detail)))
+            for one in defaults
+            for detail in [f"({one['event']})" if one["event"] else ""]
+        ),
+    ]
+
+
+def _models(scores: Sequence[Row]) -> tuple[list[float], dict[str, Row]]:
+    """The horizons, and for each model its name, its PD at each and its one-year figures."""
+    horizons = sorted({score["horizon"] for score in scores})
+    found: dict[str, dict[float, Row]] = defaultdict(dict)
+    for score in scores:
+        found[score["model"]][score["horizon"]] = score
+    names, nothing = texts(MODELS), {"dd": None, "pd": None, "spread": None}
+    return horizons, {
+        key: {
+            "name": names.get(key, Text(key, key)),
+            "pds": [found[key].get(horizon, nothing)["pd"] for horizon in horizons],
+            "year": found[key].get(1.0, nothing),
+            "notes": [
+                Text(note, NOTES.get(note, note))
+                for note in dict.fromkeys(score.get("note") for score in found[key].values())
+                if note
+            ],
+        }
+        for key in dict.fromkeys([*MODELS, *found])
+        if key in found
+    }
+
+
+def _peers(market: Market, now: Row) -> Row:
+    """Those of its sector whose shares trade, riskiest first; in a large one, its neighbours."""
+    sector = [row for row in market.ranking if row["sector"] == now["sector"]]
+    liquid = sorted(filter(is_liquid, sector), key=lambda row: row["dd"])
+    place = next((n for n, row in enumerate(liquid) if row["issuer"] == now["issuer"]), None)
+    start = max(0, min((place or 0) - _MOST_PEERS // 2, len(liquid) - _MOST_PEERS))
+    return {
+        "place": None if place is None else place + 1,
+        "count": len(liquid),
+        "others": len(sector) - len(liquid) - (place is None),
+        "median": median(row["dd"] for row in liquid) if liquid else None,
+        "rows": liquid[start : start + _MOST_PEERS],
+    }
