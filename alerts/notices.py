@@ -9,7 +9,12 @@ from alerts.mail import Letter
 from reports.words import SOURCES
 
 _MOST_LINES = 40
-_STEPS = {step: names[0] for step, names in SOURCES.items()} | {"notify": "mail delivery"}
+_STEPS = {step: names[0] for step, names in SOURCES.items()} | {
+    "notify": "mail delivery",
+    "score": "scoring",
+    "models": "the comparison models",
+    "report": "the report",
+}
 
 
 def about(failure: Mapping[str, Any]) -> str:
@@ -45,4 +50,11 @@ def crash_notice(cause: str, log: Path) -> Letter:
             f"mean no risk.\n\n{cause}\n\nStored data is safe, and the next run catches up. "
             f"The details are in {log}.\n"
         ),
+    )
+
+
+def trial_notice(home: Path) -> Letter:
+    return Letter(
+        subject="bmvrisk: a test",
+        text=f"`bmvrisk doctor --send-test` sent this from {home}. Alerts come the same way.\n",
     )

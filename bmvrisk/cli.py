@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bmvrisk import data, reading, setup, steps
+from bmvrisk import data, evidence, explaining, operations, pricing, reading, setup, steps
 from bmvrisk.output import complain
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (steps, data, reading, setup):
+for group in (steps, data, reading, explaining, pricing, evidence, operations, setup):
     app.add_typer(group.app)
 
 
@@ -50,26 +50,12 @@ def main() -> None:
     try:
         app(prog_name="bmvrisk")
     except Exception as error:
-        import duckdb
+        from flows.failures import explained, is_interrupt
 
-        from connectors import InputError
-        from flows import UsageError
-        from warehouse import WarehouseError
-        from warehouse.queries import QueryError
-
-        if isinstance(error, InputError | UsageError | QueryError):
-            complain(str(error))
-            sys.exit(2)
-        if isinstance(error, WarehouseError):
-            complain(str(error))
-        elif isinstance(
-            error,
-            OSError | duckdb.IOException | duckdb.TransactionException | duckdb.FatalException,
-        ):
-            complain(
-                f"{error}\nStored data is safe. Check the disk's free space and the home's "
-                "permissions."
-            )
-        else:
+        if is_interrupt(error):
+            sys.exit(130)
+        if sys.flags.dev_mode:
             raise
-        sys.exit(1)
+        message, code = explained(error)
+        complain(message)
+        sys.exit(code)

@@ -20,12 +20,19 @@ def status(
     context: typer.Context,
     as_of: Annotated[date | None, date_option("Show the ranking as it stood on this day.")] = None,
     form: FormatOption = Format.table,
+    check: Annotated[
+        bool,
+        typer.Option("--check", help="Only say what is overdue, failed or stuck; exit 1 if any."),
+    ] = False,
 ) -> None:
     """Show the ranking, riskiest first, and how fresh the data is.
 
     Example: bmvrisk status --format csv
     """
-    print_status(home_of(context), as_of, form)
+    if check:
+        _check(home_of(context), as_of, form)
+    else:
+        print_status(home_of(context), as_of, form)
 
 
 @app.command()
@@ -42,6 +49,20 @@ def sql(
 
     with home_of(context).read() as db:
         print_rows(*ask(db, query), form)
+
+
+def _check(home: "Home", as_of: date | None, form: Format) -> None:
+    from flows import UsageError, calendar, health
+    from flows.settings import load_settings
+
+    if as_of:
+        raise UsageError("--check judges the present, so it takes no --as-of.")
+    faults = health.faults(home, load_settings(home), calendar.now())
+    if form is Format.table:
+        say("\n".join(faults) or "OK: runs, data and mail are up to date.")
+    else:
+        print_rows(["fault"], [[fault] for fault in faults], form)
+    raise typer.Exit(1 if faults else 0)
 
 
 def print_status(home: "Home", as_of: date | None, form: Format) -> None:

@@ -4,19 +4,17 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 from functools import partial
 
-import numpy as np
-
 from connectors import banxico, biva, bmv, yahoo, yahoo_statements
 from connectors.archive import Archive
-from connectors.batch import Batch
+from connectors.batch import Batch, Problem
 from connectors.errors import SourceError
-from flows import calendar, progress
+from flows import freshness, progress
+from flows.logs import log
 from flows.run import Outcome, Run
 from flows.settings import secret
-from flows.writing import log
-from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Quotes, risk_free
-from warehouse import held, loads, score_inputs
-from warehouse.connection import transaction
+from reports.words import SOURCES
+from warehouse import held, loads
+from warehouse.connection import BAD_ROWS, transaction
 from warehouse.keyed import Counts
 
 Told = Callable[[int, int], None]
@@ -46,12 +44,18 @@ def fetch_source(run: Run, source: str, since: date | None = None) -> Outcome:
         told(0, 0)
         counts = Counts()
         for batch in _contained(partial(_FETCHERS[source], run, since, told), outcome):
-            with transaction(run.db):
-                counts += loads.store(run.db, batch.tables, batch.source, batch.loaded_at)
+            try:
+                with transaction(run.db):
+                    counts += loads.store(run.db, batch.tables, batch.source, batch.loaded_at)
+            except BAD_ROWS as error:
+                outcome.fail(f"A download could not be stored: {error}")
             outcome.problems += batch.problems
         outcome.message = f"{counts.added:,} rows added, {counts.changed:,} changed"
         if not outcome.failed and source in _FRESHNESS:
-            _FRESHNESS[source](run, outcome)
+            outcome.problems += [
+                Problem(severity, source, f"{SOURCES[source][0]} answered, but {fault}")
+                for severity, fault in _FRESHNESS[source](run.db, run.settings, run.as_of)
+            ]
     return outcome
 
 
@@ -139,35 +143,6 @@ def _yahoo_statements(run: Run, since: date | None, told: Told) -> Iterable[Batc
     )
 
 
-def _check_prices(run: Run, outcome: Outcome) -> None:
-    """One missing day may be a closure that the calendar lacks. Two are a feed gone stale."""
-    moved = held.last_price_move(run.db, run.as_of)
-    if moved is None:
-        outcome.fail(f"Yahoo answered, but there is no price on or before {run.as_of}.")
-        return
-    missing = calendar.trading_days(run.settings.calendar, moved + timedelta(1), run.as_of)
-    if len(missing):
-        (outcome.fail if len(missing) > 1 else outcome.warn)(
-            f"Yahoo answered, but its prices are stale: none has moved since {moved}. "
-            "If the exchange was closed, add the day to calendar.closures."
-        )
-
-
-def _check_rates(run: Run, outcome: Outcome) -> None:
-    quotes = {
-        name: Quotes(**columns) for name, columns in score_inputs.rates(run.db, run.as_of).items()
-    }
-    day = np.array([run.as_of], dtype="datetime64[D]")
-    if risk_free(quotes, day)[1][0]:
-        outcome.fail(
-            f"Banxico answered, but its rates are stale: no CETES or TIIE is fresh on {run.as_of}."
-        )
-    if quotes.get("usd_mxn", NO_QUOTES).on(day)[1][0] > DAILY_FRESH_DAYS:
-        outcome.fail(
-            f"Banxico answered, but its FIX is stale: there is none in the week to {run.as_of}."
-        )
-
-
 _FETCHERS = {
     "yahoo": _yahoo,
     "banxico": _banxico,
@@ -175,4 +150,4 @@ _FETCHERS = {
     "biva": _biva,
     "yahoo_statements": _yahoo_statements,
 }
-_FRESHNESS = {"yahoo": _check_prices, "banxico": _check_rates}
+_FRESHNESS = {"yahoo": freshness.prices, "banxico": freshness.rates_and_fix}

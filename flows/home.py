@@ -57,6 +57,15 @@ class Home:
     def log(self) -> Path:
         return self.state / "logs" / "bmvrisk.log"
 
+    @property
+    def prefect(self) -> Path:
+        return self.state / "prefect"
+
+    @property
+    def crash(self) -> Path:
+        """Says why the flow crashed, until a run comes to its end."""
+        return self.state / "crash.txt"
+
     def read(self) -> Database:
         """Open the published copy. This needs no lock, so it works while a run is writing."""
         if not self.published.exists():

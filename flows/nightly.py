@@ -1,42 +1,117 @@
-"""The Prefect flow: the plain steps, wrapped as tasks."""
+"""The Prefect flow: the night's plain steps, wrapped as tasks."""
 
 from flows.prefect_setup import switch_off_telemetry
 
 switch_off_telemetry()
 
-from collections.abc import Callable  # noqa: E402
+import re  # noqa: E402
+from contextlib import suppress  # noqa: E402
 from datetime import date  # noqa: E402
+from functools import partial  # noqa: E402
+from typing import Any  # noqa: E402
 
 from prefect import flow, task  # noqa: E402
+from prefect.artifacts import create_markdown_artifact  # noqa: E402
 from prefect.cache_policies import NO_CACHE  # noqa: E402
+from prefect.settings import PREFECT_API_URL, temporary_settings  # noqa: E402
+from prefect.states import Completed, Failed, State  # noqa: E402
 
-from flows import fetch, notify, score  # noqa: E402
+from flows.failures import is_interrupt  # noqa: E402
 from flows.home import Home  # noqa: E402
-from flows.run import Outcome, running  # noqa: E402
+from flows.night import Night, Step, run_night  # noqa: E402
+from flows.settings import without_secrets  # noqa: E402
 
-_STEP_SECONDS = 3600
+_MOST_PROBLEMS = 50
+
+# What the flow did stays in this process: Prefect is given only words, with no secret in them.
+_nights: list[Night] = []
+
+
+class StepFailed(Exception):
+    """Marks a task as failed. `passing` is true if a second try might go better."""
+
+    passing = False
 
 
 @flow(name="bmvrisk-nightly", persist_result=False)
-def nightly(home: str, as_of: date | None = None, offline: bool = False) -> list[Outcome]:
+def nightly(home: str, as_of: date | None = None, offline: bool = False) -> State:
     """Fetch, score, notify and report. Secrets are read where they are used, never passed here."""
-    with running(Home.find(home), "run", as_of) as run:
-        if not offline:
-            for source in fetch.sources_due(run, None):
-                limit = run.settings.sources.time_limit + _STEP_SECONDS
-                _as_task(
-                    f"fetch-{source}", lambda source=source: fetch.fetch_source(run, source), limit
-                )
-        _as_task("score", lambda: score.score(run))
-        _as_task("notify", lambda: notify.notify(run))
-    return list(run.outcomes.values())
+    return _run(Home.find(home), as_of, offline)
 
 
-def _as_task(name: str, step: Callable[..., Outcome], seconds: float = _STEP_SECONDS) -> Outcome:
+def run_here(home: Home, as_of: date | None, offline: bool, api_url: str) -> Night:
+    """Run the flow in this process. A night that is done stands, whatever Prefect does after."""
+    _nights.clear()
+    try:
+        with temporary_settings({PREFECT_API_URL: api_url}):
+            nightly(str(home.root), as_of, offline)
+    except Exception:
+        if not _nights:
+            raise
+    return _nights.pop()
+
+
+def _run(home: Home, as_of: date | None, offline: bool) -> State:
+    night = run_night(home, as_of, offline, partial(_as_task, home))
+    _nights.append(night)
+    with suppress(Exception):  # The runs table has the same.
+        create_markdown_artifact(_summary(night), key="bmvrisk-summary")
+    return Failed(message=night.failure) if night.failure else Completed(message="Done")
+
+
+def _as_task(home: Home, name: str, step: Step, seconds: float) -> None:
+    raised: list[Exception] = []
+
     @task(
-        name=name, retries=1, retry_delay_seconds=2, timeout_seconds=seconds, cache_policy=NO_CACHE
+        name=name,
+        retries=1,
+        retry_delay_seconds=2,
+        retry_condition_fn=_is_passing,
+        timeout_seconds=seconds,
+        cache_policy=NO_CACHE,
+        persist_result=False,
     )
-    def wrapped() -> Outcome:
-        return step()
+    def wrapped() -> None:
+        raised.clear()
+        try:
+            outcome = step()
+        except Exception as error:
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
+            raised.append(error)
+            failure = StepFailed(without_secrets(home, f"{type(error).__name__}: {error}"))
+            failure.passing = isinstance(error, OSError | MemoryError)
+            raise failure from None
+        if failures := [one.message for one in outcome.problems if one.severity == "failure"]:
+            raise StepFailed(failures[0])
 
-    return wrapped()
+    with suppress(StepFailed):
+        wrapped()
+    if raised:
+        raise raised[0]
+
+
+def _is_passing(task: Any, task_run: Any, state: State) -> bool:
+    """The connectors have already retried, and most other failures would only come again."""
+    return isinstance(state.data, StepFailed) and state.data.passing
+
+
+def _summary(night: Night) -> str:
+    lines = [f"**{_plain(night.failure or 'Done')}**", "", "| Step | Result | |", "|---|---|---|"]
+    lines += [
+        f"| {_plain(one.step)} | {'FAILED' if one.failed else 'ok'} | {_plain(one.message)} |"
+        for one in night.outcomes
+    ]
+    problems = sorted(
+        f"- {problem.severity}, {_plain(f'{one.step}, {problem.subject}: {problem.message}')}"
+        for one in night.outcomes
+        for problem in dict.fromkeys(one.problems)
+    )
+    if len(problems) > _MOST_PROBLEMS:
+        problems[_MOST_PROBLEMS:] = ["- The table `run_problems` has the rest."]
+    return "\n".join([*lines, "", *problems])
+
+
+def _plain(text: str) -> str:
+    """A source's words stay text in Markdown."""
+    return re.sub(r"([\\`*_\[\]<>|&!#~])", r"\\\1", " ".join(text.split()))

@@ -20,20 +20,16 @@ def switch_off_telemetry() -> None:
 def prepare_prefect(home: Home) -> None:
     """Also leaves the user's folder, whose `models.py` or `.env` Prefect's children would load."""
     switch_off_telemetry()
-    folder = home.state / "prefect"
-    folder.mkdir(parents=True, exist_ok=True)
-    os.chdir(folder)
+    home.prefect.mkdir(parents=True, exist_ok=True)
+    os.chdir(home.prefect)
     os.environ.update(
         PYTHONSAFEPATH="1",
-        PREFECT_HOME=str(folder),
-        PREFECT_SERVER_UI_STATIC_DIRECTORY=str(folder / "ui"),
-        PREFECT_SERVER_API_HOST="127.0.0.1",
+        PREFECT_HOME=str(home.prefect),
+        # flows.prefect_server starts the one server that may use the home's SQLite file.
+        PREFECT_SERVER_EPHEMERAL_ENABLED="false",
     )
-    for name, value in {
-        "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
-        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
-        "PREFECT_SERVER_LOGGING_LEVEL": "CRITICAL",
-        # The command prints its own summary, and its errors without a traceback.
-        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
-    }.items():
-        os.environ.setdefault(name, value)
+    # The command prints its own summary, and its errors without a traceback.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
+        exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")

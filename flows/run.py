@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from datetime import date
 
 from connectors.batch import Problem
 from flows import calendar
 from flows.errors import UsageError
+from flows.failures import is_interrupt
 from flows.home import Home
-from flows.settings import Settings, load_settings, members
-from flows.writing import directory, log, writing
+from flows.logs import log
+from flows.settings import Settings, load_settings, members, without_secrets
+from flows.writing import directory, publish, writing
 from warehouse import runs
-from warehouse.connection import Database
+from warehouse.connection import Database, WarehouseError, connect
 
 
 @dataclass
@@ -45,6 +47,16 @@ class Run:
         self.members = {one.name: members(home, one, self.directory) for one in settings.watchlists}
         self.outcomes: dict[str, Outcome] = {}
         self.id = runs.begin_run(db, command, as_of)
+        self.interrupted = runs.interrupted_before(db, self.id)
+        if self.interrupted:
+            with self.step("recovery") as outcome:
+                outcome.message = "What was committed is kept, and the rest is done again"
+                for one in self.interrupted:
+                    where = "" if one["step"] == runs.WHOLE_RUN else f" during {one['step']}"
+                    outcome.warn(
+                        f"`bmvrisk {one['command']}` for {one['as_of']}, started at "
+                        f"{one['started_at']:%Y-%m-%d %H:%M} UTC, was interrupted{where}."
+                    )
 
     @property
     def failed(self) -> bool:
@@ -57,13 +69,30 @@ class Run:
         try:
             yield outcome
         except Exception as error:
-            outcome.fail(f"{type(error).__name__}: {error}")
-            with suppress(Exception):  # The database may be what failed.
-                self._record(outcome)
+            if not is_interrupt(error):
+                outcome.fail(f"{type(error).__name__}: {error}")
+                with suppress(Exception):  # The database may be what failed.
+                    self.record(outcome)
             raise
-        self._record(outcome)
+        self.record(outcome)
 
-    def _record(self, outcome: Outcome) -> None:
+    def publish(self) -> None:
+        """Let analysts see the work so far. This replaces `db`; the run's end publishes again."""
+        self.db.close()
+        with suppress(WarehouseError):
+            publish(self.home)
+        self.db = connect(self.home.warehouse, read_only=False)
+
+    def finish(self) -> None:
+        failed = [outcome.step for outcome in self.outcomes.values() if outcome.failed]
+        message = f"Failed: {', '.join(failed)}" if failed else "Done"
+        runs.finish(self.db, self.id, runs.WHOLE_RUN, "partial" if failed else "ok", message)
+
+    def record(self, outcome: Outcome) -> None:
+        outcome.problems = [
+            replace(problem, message=without_secrets(self.home, problem.message))
+            for problem in outcome.problems
+        ]
         status = "failed" if outcome.failed else "ok"
         log.info("run %s, %s: %s. %s", self.id, outcome.step, status, outcome.message)
         for problem in outcome.problems:
@@ -76,27 +105,27 @@ class Run:
 @contextmanager
 def running(home: Home, command: str, as_of: date | None = None) -> Iterator[Run]:
     settings = load_settings(home)
-    as_of = checked_as_of(settings, as_of)
+    if as_of:
+        check_as_of(as_of)
+    as_of = as_of or calendar.last_closed_day(settings.calendar, calendar.now())
     with writing(home, settings) as db:
         run = Run(home, settings, db, command, as_of)
         try:
             yield run
         except Exception as error:
-            with suppress(Exception):
-                runs.finish(
-                    db, run.id, runs.WHOLE_RUN, "failed", f"{type(error).__name__}: {error}"
-                )
+            if not is_interrupt(error):
+                with suppress(Exception):
+                    cause = without_secrets(home, f"{type(error).__name__}: {error}")
+                    runs.finish(run.db, run.id, runs.WHOLE_RUN, "failed", cause)
             raise
-        failed = [outcome.step for outcome in run.outcomes.values() if outcome.failed]
-        message = f"Failed: {', '.join(failed)}" if failed else "Done"
-        runs.finish(db, run.id, runs.WHOLE_RUN, "partial" if failed else "ok", message)
+        else:
+            run.finish()
+        finally:
+            run.db.close()
 
 
-def checked_as_of(settings: Settings, as_of: date | None) -> date:
-    now = calendar.now()
-    if as_of is None:
-        return calendar.last_closed_day(settings.calendar, now)
+def check_as_of(as_of: date) -> None:
+    today = calendar.now().date()
     # A day's grace, for those who write the date in another time zone.
-    if (as_of - now.date()).days > 1:
-        raise UsageError(f"--as-of {as_of} is in the future: today is {now.date()} in Mexico City.")
-    return as_of
+    if (as_of - today).days > 1:
+        raise UsageError(f"--as-of {as_of} is in the future: today is {today} in Mexico City.")

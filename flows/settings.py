@@ -1,8 +1,11 @@
 """The settings file, put together from each package's table, and the secrets."""
 
+import re
 import tomllib
+from contextlib import suppress
 from difflib import get_close_matches
 from io import StringIO
+from pathlib import Path
 from typing import Any, get_args
 
 from dotenv import dotenv_values
@@ -11,13 +14,19 @@ from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from alerts.settings import AlertSettings, OperatorSettings, SmtpSettings, Watchlist
+from connectors.errors import InputError
 from connectors.files.text import decode_text, read_bytes
 from connectors.issuers import Directory
 from connectors.settings import SourceSettings
 from flows.calendar import CalendarSettings
 from flows.errors import UsageError
 from flows.home import Home
+from flows.schedule import ScheduleSettings
 from models.settings import ModelSettings
+
+_HEARTBEAT = re.compile(r"""heartbeat_url\s*=\s*["']([^"'\s]+)""")
+# Blotting out anything shorter would damage ordinary words.
+_SHORTEST_SECRET = 6
 
 
 class Settings(BaseModel):
@@ -28,6 +37,7 @@ class Settings(BaseModel):
     watchlist: tuple[Watchlist, ...] = ()
     smtp: SmtpSettings | None = None
     operator: OperatorSettings = OperatorSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
     calendar: CalendarSettings = CalendarSettings()
     sources: SourceSettings = SourceSettings()
 
@@ -54,11 +64,13 @@ class Secrets(BaseSettings):
     smtp_password: SecretStr | None = None
 
 
+def settings_text(home: Home) -> str:
+    return _text(home.settings)
+
+
 def load_settings(home: Home) -> Settings:
-    if not home.settings.exists():
-        return Settings()
     try:
-        tables = tomllib.loads(decode_text(read_bytes(home.settings), str(home.settings)))
+        tables = tomllib.loads(settings_text(home))
     except tomllib.TOMLDecodeError as error:
         raise UsageError(
             f"{home.settings} is not valid TOML: {error}. Text takes straight quotes, "
@@ -87,13 +99,24 @@ def secret(home: Home, name: str) -> str | None:
     if found := getattr(Secrets(), name):
         return str(found.get_secret_value())
     file = home.root / ".env"
-    text = (
-        decode_text(read_bytes(file), str(file)) if file.is_file() and file.stat().st_size else ""
+    values = dotenv_values(
+        stream=StringIO(_text(file) if file.is_file() else ""), interpolate=False
     )
-    return (
-        dotenv_values(stream=StringIO(text), interpolate=False).get(f"BMVRISK_{name.upper()}")
-        or None
-    )
+    return values.get(f"BMVRISK_{name.upper()}") or None
+
+
+def without_secrets(home: Home, text: str) -> str:
+    """Blot out the secrets and the heartbeat's address. It works while the settings are broken."""
+    secrets: list[str | None] = []
+    for name in Secrets.model_fields:
+        with suppress(InputError, OSError):
+            secrets.append(secret(home, name))
+    with suppress(InputError, OSError):
+        secrets += _HEARTBEAT.findall(settings_text(home))
+    for found in secrets:
+        if found and len(found) >= _SHORTEST_SECRET:
+            text = text.replace(found, "[secret]")
+    return text
 
 
 def members(home: Home, watchlist: Watchlist, directory: Directory) -> list[str]:
@@ -120,6 +143,12 @@ def table_of(annotation: Any) -> type[BaseModel] | None:
     return next(
         (kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)), None
     )
+
+
+def _text(file: Path) -> str:
+    if not file.exists() or (file.is_file() and not file.stat().st_size):
+        return ""
+    return decode_text(read_bytes(file), str(file))
 
 
 def _explained(fault: ErrorDetails) -> tuple[str, str]:

@@ -1,32 +1,39 @@
 """Being the one writer: the lock, the writer's file, and publishing it afterwards."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
-from logging.handlers import RotatingFileHandler
 
 from filelock import FileLock, Timeout
 
+from connectors.archive import Archive
 from connectors.batch import shaped
 from connectors.issuers import Directory, Issuer, shipped_issuers
 from flows import progress
 from flows.home import Home
+from flows.logs import log, logging_to
 from flows.settings import Settings
-from warehouse import held, keyed, schema, statements
-from warehouse.connection import Database, WarehouseError, connect, now, transaction
-from warehouse.files import copy_closed
+from warehouse import files, held, keyed, schema, statements
+from warehouse.connection import (
+    Database,
+    WarehouseError,
+    connect,
+    is_fault_of_file,
+    now,
+    transaction,
+)
 
-log = logging.getLogger("bmvrisk")
+LOCK_HOURS = 6
 
-_LOCK_HOURS = 6
-_LOG_BYTES, _OLD_LOGS = 1_000_000, 4
+
+class Busy(WarehouseError):
+    """Another command holds the lock."""
 
 
 @contextmanager
-def locked(home: Home) -> Iterator[None]:
+def locked(home: Home, wait: bool = True) -> Iterator[None]:
     """Wait for any other writer. The system frees the lock of a killed one; it may be nested."""
-    home.log.parent.mkdir(parents=True, exist_ok=True)
+    home.state.mkdir(parents=True, exist_ok=True)
     lock = FileLock(home.state / "writer.lock", is_singleton=True, thread_local=False)
     if lock.is_locked:
         yield
@@ -34,30 +41,24 @@ def locked(home: Home) -> Iterator[None]:
     try:
         lock.acquire(timeout=0)
     except Timeout:
+        if not wait:
+            raise Busy("Another bmvrisk command is writing.") from None
         progress.tell("Waiting for another bmvrisk command to finish")
         try:
-            lock.acquire(timeout=_LOCK_HOURS * 3600)
+            lock.acquire(timeout=LOCK_HOURS * 3600)
         except Timeout:
-            raise WarehouseError(
-                f"Another bmvrisk command has held {lock.lock_file} for {_LOCK_HOURS} hours. "
+            raise Busy(
+                f"Another bmvrisk command has held {lock.lock_file} for {LOCK_HOURS} hours. "
                 "Stop it, then run again."
             ) from None
-    handler = RotatingFileHandler(
-        home.log, "a", _LOG_BYTES, _OLD_LOGS, encoding="utf-8", delay=True
-    )
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    log.propagate = False
     try:
-        yield
-    except Exception:
-        log.exception("The command failed")
-        raise
+        with logging_to(home):
+            try:
+                yield
+            except Exception:
+                log.exception("The command failed")
+                raise
     finally:
-        log.removeHandler(handler)
-        with suppress(OSError):
-            handler.close()
         lock.release()
 
 
@@ -65,23 +66,38 @@ def locked(home: Home) -> Iterator[None]:
 def writing(home: Home, settings: Settings) -> Iterator[Database]:
     """The writer's database, up to date. What is committed is published, even after an error."""
     with locked(home):
-        if home.published.exists() and not home.warehouse.exists():
-            raise WarehouseError(
-                f"{home.warehouse} is missing, and starting afresh would replace the history in "
-                f"{home.published}. Copy that file, or a backup, to {home.warehouse} and make it "
-                "writable."
-            )
+        check_not_lost(home)
         schema.prepare(home.warehouse, home.backups)
+        db = connect(home.warehouse, read_only=False)
         try:
-            with connect(home.warehouse, read_only=False) as db:
+            with db:
                 if settings.sources.shipped_issuers:
                     add_shipped_issuers(db)
                 yield db
-        except Exception:
-            with suppress(Exception):  # The first error is the one to report.
-                copy_closed(home.warehouse, home.published)
+        except Exception as error:
+            if not is_fault_of_file(error):  # Or the published copy may be the only good one.
+                with suppress(Exception):  # The first error is the one to report.
+                    publish(home)
             raise
-        copy_closed(home.warehouse, home.published)
+        try:
+            files.compact_if_wasteful(home.warehouse)
+        except Exception:
+            log.exception("The database was not compacted")
+        publish(home)
+
+
+def publish(home: Home) -> None:
+    files.copy_closed(home.warehouse, home.published)
+
+
+def check_not_lost(home: Home) -> None:
+    if home.warehouse.exists():
+        return
+    if home.published.exists() or Archive(home.archive).entries():
+        raise WarehouseError(
+            f"{home.warehouse} is missing, and starting afresh would lose this home's history. "
+            "Run `bmvrisk rebuild`, or restore a backup."
+        )
 
 
 def directory(db: Database) -> Directory:

@@ -1,5 +1,6 @@
 """Opening a database file, and the few ways in which the rest of the package talks to it."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -19,22 +20,44 @@ _CONFIG: dict[str, Any] = {
     # Analysts' tools carry older DuckDB versions, which cannot open the newest format.
     "storage_compatibility_version": "v1.0.0",
 }
+_HELD = re.compile("Could not set lock|already open|used by another process")
 
 
 class WarehouseError(Exception):
     """The database cannot do what was asked. The message gives the remedy."""
 
 
+class DamagedError(WarehouseError):
+    """The file cannot be read, and not because someone holds it."""
+
+    def __init__(self, path: Path, error: Exception) -> None:
+        super().__init__(
+            f"Cannot read {path}: {error}\nIf the file is damaged, run `bmvrisk rebuild`."
+        )
+
+
+# What DuckDB raises over the rows that it is given, as against its file.
+BAD_ROWS = (WarehouseError, duckdb.DataError, duckdb.IntegrityError)
+
+
+def is_fault_of_file(error: BaseException) -> bool:
+    """Whether DuckDB failed to read or write: the disk is full, or the file is damaged."""
+    return isinstance(
+        error,
+        duckdb.OperationalError | duckdb.FatalException | duckdb.InternalError,
+    )
+
+
 def connect(path: Path, *, read_only: bool) -> Database:
     try:
         db = duckdb.connect(path, read_only=read_only, config=_CONFIG)
     except duckdb.Error as error:
-        remedy = (
-            "Close the program that holds it; analysts should open bmvrisk.duckdb instead."
-            if "lock" in str(error).lower().replace("block", "")
-            else "If the file is damaged, restore a backup or run `bmvrisk rebuild`."
-        )
-        raise WarehouseError(f"Cannot open {path}: {error}\n{remedy}") from error
+        if not isinstance(error, duckdb.ConnectionException) and not _HELD.search(str(error)):
+            raise DamagedError(path, error) from error
+        raise WarehouseError(
+            f"Cannot open {path}: {error}\nClose the program that holds it; analysts should open "
+            "bmvrisk.duckdb instead."
+        ) from error
     db.execute("SET enable_progress_bar = false")
     return db
 
@@ -76,6 +99,21 @@ def value(db: Database, query: str, parameters: Parameters = None) -> Any:
     """The first column of the first row, or None. For a write, the number of rows written."""
     found = db.execute(query, parameters).fetchall()
     return found[0][0] if found else None
+
+
+def tables(db: Database, catalog: str | None = None) -> list[str]:
+    """Each table of a catalog, by default the file's own, as "schema"."table"."""
+    found = db.execute(
+        "SELECT schema_name, table_name FROM duckdb_tables() "
+        "WHERE database_name = coalesce(?, current_database()) ORDER BY ALL",
+        [catalog],
+    )
+    return [".".join(quoted(part, '"') for part in name) for name in found.fetchall()]
+
+
+def quoted(text: object, mark: str = "'") -> str:
+    """A literal or a name, for the places where SQL takes no parameter."""
+    return mark + str(text).replace(mark, mark * 2) + mark
 
 
 def now() -> datetime:

@@ -1,11 +1,27 @@
-"""Copies of the writer's file: the one that analysts open, and backups."""
+"""The writer's file as a whole: copying it, checking it, and keeping it small."""
 
 import os
 import shutil
 import stat
+from contextlib import suppress
 from pathlib import Path
 
-from warehouse.connection import WarehouseError, connect
+import duckdb
+
+from warehouse.connection import (
+    DamagedError,
+    WarehouseError,
+    connect,
+    now,
+    quoted,
+    rows,
+    tables,
+    value,
+)
+
+_SAFETY_COPIES_KEPT = 3
+# A night frees a few blocks and the next one fills them again; only a rewrite leaves this much.
+_WASTED_SHARE, _WASTED_BYTES = 1 / 3, 16_000_000
 
 
 def copy_closed(writer: Path, target: Path) -> None:
@@ -13,15 +29,10 @@ def copy_closed(writer: Path, target: Path) -> None:
 
     Whoever has the old target open keeps reading it undisturbed.
     """
-    if Path(f"{writer}.wal").exists():
-        # Committed rows that are still in the log would be missing from a copy.
-        with connect(writer, read_only=False) as db:
-            db.execute("CHECKPOINT")
-        if Path(f"{writer}.wal").exists():
-            raise WarehouseError(f"{writer} has writes that cannot be saved. Is the disk full?")
-    target.parent.mkdir(parents=True, exist_ok=True)
+    settle(writer)
     partial = target.with_name(f".{target.name}.partial")
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         partial.unlink(missing_ok=True)
         shutil.copyfile(writer, partial)
         with partial.open("r+b") as file:
@@ -36,4 +47,76 @@ def copy_closed(writer: Path, target: Path) -> None:
             "Free some space or mend the folder's permissions, then run again."
         ) from error
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+def settle(path: Path) -> None:
+    """Move into a closed file the committed rows that a kill left in its log."""
+    if Path(f"{path}.wal").exists():
+        with connect(path, read_only=False) as db:
+            db.execute("CHECKPOINT")
+        if Path(f"{path}.wal").exists():
+            raise WarehouseError(f"{path} has writes that cannot be saved. Is the disk full?")
+
+
+def safety_copy(writer: Path, backups: Path, occasion: str) -> Path:
+    """Back the file up before a migration or a rebuild. Only the newest few of each kind stay."""
+    target = backups / f"before-{occasion}-{now():%Y%m%dT%H%M%S%f}.duckdb"
+    for leftover in backups.glob(".before-*.partial"):
+        leftover.unlink()
+    copy_closed(writer, target)
+    for old in sorted(backups.glob(f"before-{occasion}-*.duckdb"))[:-_SAFETY_COPIES_KEPT]:
+        old.unlink()
+    return target
+
+
+def verify(path: Path) -> None:
+    """Read every value, since DuckDB checks a block only when it reads it."""
+    with connect(path, read_only=True) as db:
+        try:
+            for table in tables(db):
+                value(db, f"SELECT max(hash(COLUMNS(*))) FROM {table}")
+        except duckdb.Error as error:
+            raise DamagedError(path, error) from error
+
+
+def compact_if_wasteful(writer: Path) -> None:
+    """Rewrite a closed file without its free space. A failure leaves it as it was."""
+    if writer.stat().st_size < _WASTED_BYTES or Path(f"{writer}.wal").exists():
+        return
+    with connect(writer, read_only=True) as db:
+        size = rows(db, "PRAGMA database_size")[0]
+    wasted = size["free_blocks"] * size["block_size"]
+    if wasted < max(_WASTED_BYTES, _WASTED_SHARE * writer.stat().st_size):
+        return
+    draft = writer.with_name("compacted.duckdb")
+    try:
+        discard(draft)
+        with connect(draft, read_only=False) as db:
+            db.execute(f"ATTACH {quoted(writer)} AS loose (READ_ONLY)")
+            db.execute("COPY FROM DATABASE loose TO compacted")
+            db.execute("CHECKPOINT")
+        put_in_place(draft, writer)
+    finally:
+        discard(draft)
+
+
+def put_in_place(draft: Path, writer: Path) -> None:
+    settle(draft)
+    Path(f"{writer}.wal").unlink(missing_ok=True)
+    draft.replace(writer)
+
+
+def copy_with_log(path: Path, target: Path) -> None:
+    """Copy a file that may be damaged, or was left open by a kill, without opening it."""
+    discard(target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    for ending in ("", ".wal"):
+        if Path(f"{path}{ending}").exists():
+            shutil.copyfile(f"{path}{ending}", f"{target}{ending}")
+
+
+def discard(path: Path) -> None:
+    for ending in (".wal", ""):
+        Path(f"{path}{ending}").unlink(missing_ok=True)

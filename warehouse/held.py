@@ -57,6 +57,10 @@ def last_price_move(db: Database, as_of: date) -> date | None:
     )
 
 
+def newest_period(db: Database, as_of: date) -> date | None:
+    return value(db, "SELECT max(period_end) FROM statements WHERE published <= ?", [as_of])
+
+
 def settled_documents(db: Database, try_bad_ones: bool) -> set[str]:
     """Filings that are stored, and those found bad too often to ask for again."""
     found = db.execute(f"""

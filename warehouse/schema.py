@@ -15,7 +15,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from warehouse.connection import Database, WarehouseError, connect, now, rows, transaction, value
-from warehouse.files import copy_closed
+from warehouse.files import discard, put_in_place, safety_copy
 
 _SQL = Path(__file__).parent / "sql"
 
@@ -67,9 +67,7 @@ def prepare(path: Path, backups: Path) -> None:
             if version and value(db, known, [current_version(), digest]):
                 return
     if 0 < version < current_version():
-        copy_closed(
-            path, backups / f"before-schema-{current_version()}-{now():%Y%m%dT%H%M%S}.duckdb"
-        )
+        safety_copy(path, backups, "migration")
     with _created_whole(path) as target, connect(target, read_only=False) as db:
         scripts = [_VERSIONS, *(_script(_SQL / f"v{n + 1}") for n in range(current_version()))]
         db.execute(_VERSIONS)
@@ -89,11 +87,9 @@ def _created_whole(path: Path) -> Iterator[Path]:
         yield path
         return
     draft = path.with_name("new-" + path.name)
-    for leftover in path.parent.glob(draft.name + "*"):
-        leftover.unlink()
+    discard(draft)
     yield draft
-    Path(f"{path}.wal").unlink(missing_ok=True)
-    draft.replace(path)
+    put_in_place(draft, path)
 
 
 def _script(folder: Path) -> str:

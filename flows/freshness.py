@@ -1,0 +1,46 @@
+"""Whether the data reaches as far as it should on a day. Each check yields what it finds."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+
+from flows import calendar
+from flows.settings import Settings
+from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Quotes, risk_free
+from warehouse import held, score_inputs
+from warehouse.connection import Database
+
+Findings = Iterator[tuple[Literal["failure", "warning"], str]]
+
+# A quarter and its two months to file, with room for the latest filers.
+_OLDEST_PERIOD = timedelta(200)
+
+
+def prices(db: Database, settings: Settings, day: date) -> Findings:
+    """One missing day may be a closure that the calendar lacks. Two are a feed gone stale."""
+    moved = held.last_price_move(db, day)
+    if moved is None:
+        yield "failure", f"there is no price on or before {day}."
+    elif missing := len(calendar.trading_days(settings.calendar, moved + timedelta(1), day)):
+        yield (
+            "failure" if missing > 1 else "warning",
+            f"the prices are stale: none has moved since {moved}. "
+            "If the exchange was closed, add the day to calendar.closures.",
+        )
+
+
+def rates_and_fix(db: Database, settings: Settings, day: date, needs_fix: bool = True) -> Findings:
+    quotes = {name: Quotes(**columns) for name, columns in score_inputs.rates(db, day).items()}
+    days = np.array([day], dtype="datetime64[D]")
+    if risk_free(quotes, days)[1][0]:
+        yield "failure", f"the rates are stale: no CETES or TIIE is fresh on {day}."
+    age = quotes.get("usd_mxn", NO_QUOTES).on(days)[1][0]
+    if age > DAILY_FRESH_DAYS and (needs_fix or "usd_mxn" in quotes):
+        yield "failure", f"the FIX is stale: there is none in the week to {day}."
+
+
+def filings(db: Database, day: date) -> Findings:
+    if (held.newest_period(db, day) or date.min) < day - _OLDEST_PERIOD:
+        yield "failure", f"the statements are stale: none closes after {day - _OLDEST_PERIOD}."

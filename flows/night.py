@@ -1,0 +1,138 @@
+"""A night: its steps in order, and what each one's failure means for the rest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+import requests
+
+from flows import crashes, fetch, notify
+from flows.failures import is_interrupt
+from flows.home import Home
+from flows.logs import log, logging_to
+from flows.run import Outcome, Run, running
+
+Step = Callable[[], Outcome]
+# Does a step, given its name and the seconds that it may take.
+Doer = Callable[[str, Step, float], object]
+
+_STEP_SECONDS = 3600
+_HEARTBEAT_SECONDS, _HEARTBEAT_TRIES = 10, 2
+
+
+@dataclass
+class Night:
+    """How it went. After a crash, `error` is what was raised and `cause` what was mailed."""
+
+    outcomes: list[Outcome] = field(default_factory=list)
+    error: Exception | None = None
+    cause: str = ""
+
+    @property
+    def failure(self) -> str | None:
+        failed = [outcome.step for outcome in self.outcomes if outcome.failed]
+        return self.cause or (f"Failed: {', '.join(failed)}" if failed else None)
+
+
+def run_night(home: Home, as_of: date | None, offline: bool, do: Doer) -> Night:
+    run = None
+    try:
+        with running(home, "run", as_of) as run:
+            crashes.remember_contacts(home, run.settings)
+            _report_repeated_kills(run)
+            _steps(run, offline, do)
+    except Exception as error:
+        if is_interrupt(error):
+            raise
+        outcomes = list(run.outcomes.values()) if run else []
+        return Night(outcomes, error, crashes.report_error(home, error))
+    home.crash.unlink(missing_ok=True)
+    outcomes = list(run.outcomes.values())
+    if (url := run.settings.operator.heartbeat_url) and not run.failed:
+        outcomes.append(_heartbeat(home, url))
+    return Night(outcomes)
+
+
+def _steps(run: Run, offline: bool, do: Doer) -> None:
+    def contained(name: str, task: str, step: Step, seconds: float = _STEP_SECONDS) -> bool:
+        try:
+            do(task, step, seconds)
+        except Exception as error:
+            if is_interrupt(error):
+                raise
+            log.exception("%s failed", task)
+            _record_failure(run, name, error)
+        return not run.outcomes[name].failed
+
+    for source in () if offline else fetch.sources_due(run, None):
+        limit = run.settings.sources.time_limit + _STEP_SECONDS
+        contained(source, f"fetch-{source}", partial(fetch.fetch_source, run, source), limit)
+    do("score", partial(_score, run), _STEP_SECONDS)
+    do("notify", partial(notify.notify, run), _STEP_SECONDS)
+    run.publish()
+    models = contained("models", "models", partial(_compare, run))
+    report = contained("report", "report", partial(_report, run))
+    if not (models and report):
+        do("notify-operator", partial(_notify_again, run), _STEP_SECONDS)
+
+
+# These three import when they are called, so that a broken library fails only its own step.
+def _score(run: Run) -> Outcome:
+    from flows.score import score
+
+    return score(run)
+
+
+def _compare(run: Run) -> Outcome:
+    from flows.comparison import compare
+
+    return compare(run)
+
+
+def _report(run: Run) -> Outcome:
+    from flows.report import report
+
+    return report(run)
+
+
+def _record_failure(run: Run, name: str, error: Exception) -> None:
+    """A step that timed out, or never began, has not recorded its own."""
+    if name not in run.outcomes or not run.outcomes[name].failed:
+        with run.step(name) as outcome:
+            outcome.fail(f"{type(error).__name__}: {error}")
+
+
+def _notify_again(run: Run) -> Outcome:
+    first = run.outcomes["notify"]
+    again = notify.notify(run)
+    again.message = "; ".join(dict.fromkeys([first.message, again.message]))
+    run.record(again)
+    return again
+
+
+def _report_repeated_kills(run: Run) -> None:
+    """A killed run cannot mail, and if tonight's is killed too, nothing ever would."""
+    if len(killed := [one for one in run.interrupted if one["command"] == "run"]) > 1:
+        crashes.report_crash(
+            run.home,
+            f"The last {len(killed)} runs were interrupted, the latest during "
+            f"{killed[-1]['step']}. Another is starting. Is the machine short of memory?",
+        )
+
+
+def _heartbeat(home: Home, url: str) -> Outcome:
+    """The address is a secret, and the errors of requests quote it, so only their kind is told."""
+    for _ in range(_HEARTBEAT_TRIES):
+        try:
+            with requests.get(url, timeout=_HEARTBEAT_SECONDS, stream=True) as reply:
+                if reply.ok:
+                    return Outcome("heartbeat", "Called")
+                fault = f"HTTP {reply.status_code}"
+        except (OSError, ValueError) as error:
+            fault = type(error).__name__
+    outcome = Outcome("heartbeat", "Not called")
+    outcome.warn(f"The monitor did not take the call ({fault}). Check operator.heartbeat_url.")
+    with logging_to(home):
+        log.warning(outcome.problems[0].message)
+    return outcome
