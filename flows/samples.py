@@ -106,6 +106,12 @@ def from_warehouse(
         days = source.read(model_scores.month_ends(db, date.min, end), _into(notes))
     days = days[days["bucket"] != "NR"]
     notes.append(f"The record of defaults is taken as complete up to {end}.")
+    notes += [
+        f"{name} is not known on {gaps:,} of {len(days):,} month-ends, which are left out. "
+        "Import income, or name fewer --factors."
+        for name in factors
+        if (gaps := days[name].isna().sum())
+    ]
     sample = Sample(
         {name: days[name].to_numpy(float) for name in factors}, days["issuer"].to_numpy(str)
     )
