@@ -17,6 +17,17 @@ def test_the_thesiss_three_firms_give_two_thirds():
     assert found.share == found.share_of_all_pairs == 2 / 3
 
 
+def test_the_agencies_scales_line_up_notch_by_notch():
+    letters = [
+        base + sign for base in ("AA", "A", "BBB", "BB", "B", "CCC") for sign in ("+", "", "-")
+    ]
+    moodys = [base + digit for base in ("Aa", "A", "Baa", "Ba", "B", "Caa") for digit in "123"]
+    for scale in (["AAA", *letters, "CC", "C"], ["Aaa", *moodys, "Ca", "C"]):
+        assert [validation.NOTCHES[grade] for grade in scale] == list(range(21, 0, -1))
+    rough = ("Aa", "Baa", "Ba", "Caa", "Caa-C", "CCC/C", "SD", "RD", "D")
+    assert [validation.NOTCHES[grade] for grade in rough] == [19, 13, 10, 4, 4, 4, 0, 0, 0]
+
+
 def test_ties_in_the_rating_drop_out_and_ties_in_the_score_count_half():
     found = validation.swap_matrix([np.inf, 2, 2, 1, np.nan], [3, 3, 2, 1, 1])
     assert found == validation.SwapMatrix(alike=4, swapped=0, tied_in_score=1, tied_in_benchmark=1)

@@ -1,0 +1,1 @@
+"""The evidence that the scores and alerts work, drawn from the published file."""

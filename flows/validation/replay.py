@@ -1,0 +1,57 @@
+"""The product's own buckets and alert rules, run again over the stored scores."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from alerts import rules
+from flows.watching import timeline
+from models.buckets import buckets
+from models.flags import Flag
+from models.scoring import STATUSES, Days, History
+from warehouse import evidence
+from warehouse.connection import Database
+
+
+@dataclass(frozen=True)
+class Past:
+    """An issuer's days with a price, and those without on which a flag changed."""
+
+    days: Days
+    gaps: Days
+
+    def with_margin(self, edges: Sequence[float], margin: float) -> "Past":
+        bucket = buckets(self.days.dd, self.days.flags, edges, margin)
+        # No alert turns on the bucket of a day without a price, so the last one stands in.
+        last = np.searchsorted(self.days.date, self.gaps.date) - 1
+        return Past(replace(self.days, bucket=bucket), replace(self.gaps, bucket=bucket[last]))
+
+    def alerts(
+        self, thresholds: Sequence[float], margin: float, as_of: date
+    ) -> Iterator[list[rules.Alert]]:
+        """For each threshold, what a watchlist that had always held the issuer would have had."""
+        line = timeline(History(self.days, 0, 0, {}, self.gaps))
+        for threshold in thresholds:
+            yield rules.review(line, None, threshold, margin, as_of).alerts
+
+
+def read_pasts(db: Database) -> dict[str, Past]:
+    """Their buckets mean nothing until `with_margin` has been applied."""
+    days, gaps = evidence.standings(db, STATUSES, [str(flag.name) for flag in Flag])
+    pasts = {}
+    for issuer, own in days.groupby("issuer"):
+        when, dd = own["date"].to_numpy("M8[D]"), own["dd"].to_numpy(float)
+        status, flags = own["status"].to_numpy(np.intp), own["flags"].to_numpy(np.int64)
+        missed = gaps[gaps["issuer"] == issuer]
+        gap_date = missed["date"].to_numpy("M8[D]")
+        last = np.searchsorted(when, gap_date) - 1
+        bucket = np.zeros_like(status)
+        pasts[issuer] = Past(
+            Days(when, dd, bucket, status, flags),
+            Days(
+                gap_date, dd[last], bucket[last], status[last], missed["flags"].to_numpy(np.int64)
+            ),
+        )
+    return pasts

@@ -1,0 +1,77 @@
+"""The reads behind `bmvrisk validate`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from warehouse.connection import Database, Row, rows, value
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# `current` is false for a month without a price, `liquid` also for a thin or a stale one.
+_MONTHS = """
+    SELECT *, 12 * year(as_of) + month(as_of) - 1 AS month, as_of = last_day(as_of) AS whole,
+        last_day(date) = last_day(as_of) AS current, list_contains(flags, 'stale_price') AS stale,
+        current AND NOT stale AND NOT list_contains(flags, 'thin_trading') AS liquid
+    FROM risk_monthly
+"""
+
+
+def has_scores(db: Database) -> bool:
+    return bool(value(db, "SELECT count(dd) FROM risk"))
+
+
+def month_ends(db: Database) -> "pd.DataFrame":
+    """Each issuer at each finished month's end. `month` counts months, so that they add."""
+    return db.execute(f"""
+        SELECT issuer, month, dd, bucket, in_default, current, stale, liquid,
+            close_mxn * split_factor AS price
+        FROM ({_MONTHS}) WHERE whole ORDER BY issuer, month
+    """).df()
+
+
+def rated_month_ends(db: Database, years: int) -> "pd.DataFrame":
+    """Each believable DD beside each agency's last rating by then, if no older than `years`."""
+    return db.execute(
+        f"""
+        WITH months AS (
+            FROM ({_MONTHS}) JOIN (SELECT DISTINCT issuer, agency FROM ratings) USING (issuer)
+            WHERE current AND dd IS NOT NULL AND bucket <> 'NR' AND NOT in_default
+        )
+        SELECT m.agency, m.issuer, month, whole, dd, rating
+        FROM months m
+        ASOF JOIN ratings r ON r.issuer = m.issuer AND r.agency = m.agency AND m.as_of >= r.date
+        WHERE r.date >= m.as_of - to_years(?) ORDER BY m.agency, month, m.issuer
+        """,
+        [years],
+    ).df()
+
+
+def issuers_by_agency(db: Database) -> dict[str, int]:
+    query = "SELECT agency, count(DISTINCT issuer) FROM ratings GROUP BY agency ORDER BY agency"
+    return dict(db.execute(query).fetchall())
+
+
+def default_spells(db: Database) -> list[Row]:
+    return rows(db, "FROM default_spells")
+
+
+def standings(
+    db: Database, statuses: Sequence[str], flag_names: Sequence[str]
+) -> tuple["pd.DataFrame", "pd.DataFrame"]:
+    """The days with a price, and those without on which a standing changed, by issuer and date.
+
+    `status` is a place in `statuses`, and the lowest bit of `flags` is the first of `flag_names`.
+    """
+    bits = " + ".join(
+        f"{1 << bit} * list_contains(flags, ?)::BIGINT" for bit in range(len(flag_names))
+    )
+    days = db.execute(
+        f"""
+        SELECT issuer, date, dd, list_position(?, status) - 1 AS status, {bits} AS flags
+        FROM risk ORDER BY issuer, date
+        """,
+        [list(statuses), *flag_names],
+    ).df()
+    gaps = f"SELECT issuer, date, {bits} AS flags FROM internal.risk_gaps ORDER BY issuer, date"
+    return days, db.execute(gaps, list(flag_names)).df()
