@@ -8,7 +8,7 @@ from bmvrisk.output import note, print_records, print_rows, say
 from flows.showing import Account
 from reports import figures, words
 from reports.dossier import Split, is_liquid
-from reports.layout import REMEDIES, alert_text
+from reports.layout import REMEDIES, alert_text, day_of_default
 from warehouse.connection import Row
 
 _MOST_ALERTS = 8
@@ -28,6 +28,8 @@ _UNITS = {
 
 def print_account(account: Account, since: date | None, form: Format) -> None:
     split = account.split
+    if account.unscored_imports:
+        note("Imported data has changed since these scores were made. Run `bmvrisk score`.")
     if since and split and split.since > since:
         note(f"{account.now['issuer']} has no DD before {split.since}, so the change starts there.")
     if form is not Format.table:
@@ -77,8 +79,8 @@ def _standing(account: Account) -> Iterator[str]:
         )
     else:
         yield (
-            f"{start}. Its DD of {words.number(now['dd'])} is not reliable: a share that hardly "
-            "trades looks safer than it is."
+            f"{start}. Its DD of {words.number(now['dd'])} is not reliable: the share hardly "
+            "trades or its prices have stopped, so it may look safer than it is."
         )
     if now["indicative_dd"] is not None:
         yield (
@@ -93,7 +95,9 @@ def _standing(account: Account) -> Iterator[str]:
     if now["flags"]:
         yield "Flags: " + "; ".join(f"{one} ({words.FLAGS[one][0]})" for one in now["flags"])
     for event in account.defaults:
-        yield f"Default on {event['date']}" + (f": {event['event']}" if event["event"] else "")
+        yield f"Default, {day_of_default(event).en}" + (
+            f": {event['event']}" if event["event"] else ""
+        )
 
 
 def _print_split(split: Split) -> None:

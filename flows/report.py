@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import accumulate
 from pathlib import Path
 
 from alerts.settings import Watchlist
@@ -17,7 +18,8 @@ from reports.dossier import Dossier, Health, Market, News, Watch
 from reports.folder import FRONT_PAGE, VALIDATION_PAGE, page_of, replacing
 from reports.front_page import empty_page, front_page
 from reports.issuer_page import NIGHTLY, issuer_page
-from reports.words import SOURCES
+from reports.issuer_phrases import OUTGROWN
+from reports.words import KINDS, SOURCES
 from warehouse import alert_log, dossiers, held, queries, runs, scores
 from warehouse.connection import Database, Row
 
@@ -51,7 +53,7 @@ def _write_pages(run: Run, market: Market, folder: Path) -> None:
     for done, now in enumerate(market.ranking):
         progress.tell("Writing the report", done, len(market.ranking))
         issuer = now["issuer"]
-        dossier = _dossier(db, now, models[issuer], ratings[issuer])
+        dossier = _dossier(db, dict(now), models[issuer], ratings[issuer])
         sparklines[issuer] = series.sparkline(dossier.history, market.as_of)
         (folder / page_of(issuer)).write_text(issuer_page(market, dossier), encoding="utf-8")
     page = front_page(market, sparklines, dossiers.quarters(db), dossiers.is_first_scoring(db))
@@ -89,7 +91,7 @@ def _watch(run: Run, watchlist: Watchlist, shown: dict[str, Row], as_of: date) -
     for issuer, alerts in _by_issuer(one for one in recent if one["as_of"] == as_of).items():
         move = story(run.db, shown[issuer], alerts).move
         told = (move.since, move.before, move.causes) if move else (None, None, None)
-        news.append(News(shown[issuer], alerts, *told))
+        news.append(News(shown[issuer], sorted(alerts, key=_in_order), *told))
     return Watch(
         name=watchlist.name,
         threshold=run.settings.threshold(watchlist),
@@ -99,11 +101,15 @@ def _watch(run: Run, watchlist: Watchlist, shown: dict[str, Row], as_of: date) -
     )
 
 
+def _in_order(alert: Row) -> tuple[date, int]:
+    return alert["date"], list(KINDS).index(alert["kind"])
+
+
 def _health(run: Run, as_of: date, ranking: Sequence[Row]) -> Health:
     month = timedelta(30)
     days = calendar.trading_days(run.settings.calendar, as_of - month, as_of + month).tolist()
     # A frozen feed still sends bars, so prices are as new as their last change.
-    freshness = [
+    freshness: list[Row] = [
         row | {"newest": held.last_price_move(run.db, as_of)} if row["data"] == "prices" else row
         for row in queries.freshness(run.db)
     ]
@@ -158,8 +164,11 @@ def _nightly_terms(now: Row) -> list[Row]:
     ).pd.tolist()
     return [
         {"model": NIGHTLY, "horizon": horizon, "pd": pd, "spread": None}
-        | {"dd": now["dd"] if horizon == 1 else None}
-        for horizon, pd in zip(TENORS, pds, strict=True)
+        | {
+            "dd": now["dd"] if horizon == 1 else None,
+            "note": OUTGROWN if pd < 0.99 * most else None,
+        }
+        for horizon, pd, most in zip(TENORS, pds, accumulate(pds, max), strict=True)
     ]
 
 

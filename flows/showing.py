@@ -28,6 +28,7 @@ class Account:
     statement: Row | None
     alerts: Sequence[Row]
     defaults: Sequence[Row]
+    unscored_imports: int
 
 
 def account(home: Home, name: str, since: date | None) -> Account:
@@ -59,4 +60,5 @@ def account(home: Home, name: str, since: date | None) -> Account:
             statement=dossiers.statement(db, now),
             alerts=dossiers.alerts_of(db, found.issuer),
             defaults=[one for one in dossiers.defaults(db, as_of) if one["issuer"] == found.issuer],
+            unscored_imports=dossiers.imports_since_scoring(db),
         )

@@ -27,4 +27,6 @@ def driver(cause: str, value: float | None) -> str:
     """The value behind one cause of a change in DD."""
     if cause in ("volatility", "rate"):
         return percent(value, 2)
+    if cause == "peso" and value is not None:
+        return f"{value:.4f}"
     return millions(value) if cause in ("shares", "debt") else amount(value)

@@ -45,6 +45,7 @@ def front_page(
         first_run=first_run,
         watches=watches,
         alerted={news.now["issuer"] for watch in market.watches for news in watch.news},
+        worsened={news.now["issuer"] for one in watches for news, good in one["news"] if not good},
         below={row["issuer"] for watch in watches for row in watch["below"]},
         groups={
             name: [row for row in ranking if group(row) == name]

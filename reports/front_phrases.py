@@ -11,17 +11,19 @@ FRONT: Phrases = {
         "No es una buena noticia: no se vigila ninguna emisora. Ejecute `bmvrisk run`, o importe "
         "archivos y ejecute `bmvrisk score` y luego `bmvrisk report`.",
     ),
+    "none_scored": (
+        "No issuer could be scored, so the lack of alerts means nothing.",
+        "No se pudo evaluar ninguna emisora, así que la falta de alertas no significa nada.",
+    ),
     "tile_alerted": ("With new alerts", "Con alertas nuevas"),
     "tile_below": ("Below a threshold", "Debajo de un umbral"),
-    "tile_rated": ("With a bucket", "Con categoría"),
+    "tile_rated": ("Rated", "Con categoría"),
     "tile_unrated": ("Not rated", "Sin categoría"),
     "tile_unscored": ("Cannot be scored", "Sin evaluar"),
     "watchlist": ("Watchlist: {name}", "Lista de vigilancia: {name}"),
     "watch_tally": (
-        "Threshold: DD {threshold:g}. Issuers: {total}. Not rated: {unrated}. Cannot be scored: "
-        "{unscored}.",
-        "Umbral: DD {threshold:g}. Emisoras: {total}. Sin categoría: {unrated}. Sin evaluar: "
-        "{unscored}.",
+        "Threshold: DD {threshold:g}. Issuers: {total}.",
+        "Umbral: DD {threshold:g}. Emisoras: {total}.",
     ),
     "new_alerts": ("New alerts", "Alertas nuevas"),
     "no_news": ("No new alerts.", "Sin alertas nuevas."),
@@ -49,10 +51,11 @@ FRONT: Phrases = {
     "ranking_note": (
         "Riskiest first; a heading sorts. A figure in brackets comes from a share that hardly "
         "trades, and may be far too high. ? marks a bucket that rests on an old balance sheet or "
-        "a doubtful share count.",
+        "a doubtful share count. A bucket changes only once DD is {margin:g} past its edge.",
         "De mayor a menor riesgo; cada encabezado ordena. Una cifra entre paréntesis viene de una "
         "acción que casi no opera y puede ser demasiado alta. ? marca una categoría basada en un "
-        "balance antiguo o en un número de acciones dudoso.",
+        "balance antiguo o en un número de acciones dudoso. La categoría solo cambia cuando la DD "
+        "rebasa su límite por {margin:g}.",
     ),
     "search": ("Search issuer, sector or flag", "Buscar emisora, sector o aviso"),
     "every_issuer": ("Every issuer", "Todas las emisoras"),
@@ -63,10 +66,11 @@ FRONT: Phrases = {
     "below_tag": ("below threshold", "debajo del umbral"),
     "new_tag": ("new alert", "alerta nueva"),
     "group_unrated": (
-        "Not rated. The share hardly trades, so the risk is unknown, not low. The indicative DD "
-        "uses the issuer's leverage and the volatility of liquid peers.",
-        "Sin categoría. La acción casi no opera: el riesgo se desconoce, no es que sea bajo. La "
-        "DD indicativa usa el apalancamiento propio y la volatilidad de emisoras líquidas.",
+        "Not rated. The share hardly trades or its prices have stopped, so the risk is unknown, "
+        "not low. An indicative DD uses the issuer's leverage and the volatility of liquid peers.",
+        "Sin categoría. La acción casi no opera o dejó de tener precios: el riesgo se desconoce, "
+        "no es que sea bajo. La DD indicativa usa el apalancamiento propio y la volatilidad de "
+        "emisoras líquidas.",
     ),
     "no_match": ("No issuer matches.", "Ninguna emisora coincide."),
     "heat_map": ("DD by issuer and quarter", "DD por emisora y trimestre"),
@@ -88,8 +92,10 @@ FRONT: Phrases = {
     "median": ("median", "mediana"),
     "sectors": ("Sector medians", "Medianas por sector"),
     "sectors_note": (
-        "Only shares that trade count: one that does not would make its sector look safer.",
-        "Solo cuentan las acciones que operan: una que no opera haría ver más seguro a su sector.",
+        "Only shares that trade count: one that does not would make its sector look safer. "
+        "A change is the median of their changes.",
+        "Solo cuentan las acciones que operan: una que no opera haría ver más seguro a su sector. "
+        "Cada cambio es la mediana de sus cambios.",
     ),
     "counted": ("Counted", "Incluidas"),
     "of": ("{count} of {total}", "{count} de {total}"),

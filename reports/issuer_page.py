@@ -1,14 +1,14 @@
 """An issuer's page: its charts' data, the models' table and its place among its peers."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from statistics import median
 from typing import Any, get_args
 
 from reports import series, words
 from reports.dossier import BANDS, Dossier, Market, Row, is_liquid
-from reports.issuer_phrases import ISSUER, MODELS, NOTES
+from reports.issuer_phrases import EXERCISED, ISSUER, MODELS, NOTES
 from reports.layout import alert_text, page
 from reports.pages import Text, day, texts
 
@@ -20,12 +20,12 @@ _MONTHS = {
     language: [words.day(date(1970, month, 1), language).split()[1] for month in range(1, 13)]
     for language in get_args(words.Language)
 }
-# Each chart's columns, with the factor that brings them to the unit shown.
+# Each chart's columns, the factor that brings them to the unit shown, and the decimals shown.
 _CHARTS = {
-    "dd": (("dd", "thin_dd", "indicative_dd"), 1),
-    "assets": (("asset_value_mxn", "default_point_mxn"), 1e-6),
-    "volatility": (("equity_vol", "asset_vol"), 100),
-    "price": (("price",), 1),
+    "dd": (("dd", "thin_dd", "indicative_dd"), 1, 2),
+    "assets": (("asset_value_mxn", "default_point_mxn"), 1e-6, None),
+    "volatility": (("equity_vol", "asset_vol"), 100, 1),
+    "price": (("price",), 1, None),
 }
 
 
@@ -36,9 +36,11 @@ def issuer_page(market: Market, dossier: Dossier) -> str:
     defaults = market.defaults.get(now["issuer"], ())
     charts = {
         name: series.thinned(
-            dossier.history["date"], {one: dossier.history[one] * factor for one in columns}
+            dossier.history["date"],
+            {one: dossier.history[one] * factor for one in columns},
+            decimals,
         )
-        for name, (columns, factor) in _CHARTS.items()
+        for name, (columns, factor, decimals) in _CHARTS.items()
     }
     charts = {name: chart for name, chart in charts.items() if chart["lines"]}
     horizons, models = _models(dossier.models)
@@ -109,15 +111,19 @@ def _models(scores: Sequence[Row]) -> tuple[list[float], dict[str, Row]]:
             "name": names.get(key, Text(key, key)),
             "pds": [found[key].get(horizon, nothing)["pd"] for horizon in horizons],
             "year": found[key].get(1.0, nothing),
-            "notes": [
-                Text(note, NOTES.get(note, note))
-                for note in dict.fromkeys(score.get("note") for score in found[key].values())
-                if note
-            ],
+            "notes": _notes(key, found[key].values()),
         }
         for key in dict.fromkeys([*MODELS, *found])
         if key in found
     }
+
+
+def _notes(model: str, scores: Iterable[Row]) -> list[Text]:
+    """The stored notes, in a reader's words where there are some."""
+    stored = [note for score in scores if score["note"] for note in score["note"].split("; ")]
+    # The American put is always explained, whether or not this issuer shows the fault.
+    notes = dict.fromkeys([*stored, *([EXERCISED] if model == "american" else [])])
+    return [Text(*NOTES.get(note, (note, note))) for note in notes]
 
 
 def _peers(market: Market, now: Row) -> Row:

@@ -10,10 +10,10 @@ ISSUER: Phrases = {
     ),
     "unscored": ("Cannot be scored: {reason}.", "No se puede evaluar. {reason}."),
     "unrated": (
-        "Not rated. A share that hardly trades shows no volatility, so its own DD and PD look "
-        "safer than it is.",
-        "Sin categoría. Una acción que casi no opera no muestra volatilidad, así que su DD y su "
-        "PD la hacen ver más segura de lo que es.",
+        "Not rated. The share hardly trades or its prices have stopped, so its own DD and PD may "
+        "make it look safer than it is.",
+        "Sin categoría. La acción casi no opera o dejó de tener precios, así que su DD y su PD "
+        "pueden hacerla ver más segura de lo que es.",
     ),
     "held": (
         "It stays {bucket}: a distressed bucket cannot rise while the share does not trade.",
@@ -40,7 +40,6 @@ ISSUER: Phrases = {
         "La DD está debajo del umbral de {threshold:g}.",
     ),
     "default": ("Default", "Incumplimiento"),
-    "month_only": ("only the month is known", "solo se conoce el mes"),
     "dd": ("Distance to default", "Distancia al incumplimiento"),
     "own_dd": ("Own DD, not reliable", "DD propia, no confiable"),
     "indicative_dd": ("Indicative DD", "DD indicativa"),
@@ -103,8 +102,8 @@ ISSUER: Phrases = {
     "unit_rate": ("with the drift", "con la deriva"),
     "models": ("Probability of default by horizon", "Probabilidad de incumplimiento por plazo"),
     "models_doubted": (
-        "Show the models all the same. They rest on a price that hardly moves.",
-        "Mostrar los modelos de todos modos. Se basan en un precio que casi no se mueve.",
+        "The models rest on a thin or stale price, and may understate the risk.",
+        "Los modelos usan un precio estancado o poco negociado y pueden subestimar el riesgo.",
     ),
     "no_models": (
         "The other models have not been run for this day. `bmvrisk score` runs those chosen in "
@@ -120,20 +119,13 @@ ISSUER: Phrases = {
     "year_dd": ("DD 1\xa0y", "DD 1\xa0a"),
     "year_spread": ("Spread 1\xa0y,\xa0bp", "Sobretasa 1\xa0a,\xa0pb"),
     "models_note": (
-        "PDs are cumulative. Structural models give almost no risk at short horizons, and spreads "
-        "far under what loans pay: use them to rank, not to price. The calibrated PD is the "
-        "larger of the model's and a curve through S&P's default rates.",
-        "Las PD son acumuladas. Los modelos estructurales casi no asignan riesgo a plazos cortos "
-        "y dan sobretasas muy inferiores a las de los créditos: sirven para ordenar, no para "
-        "fijar precios. La PD calibrada es la mayor entre la del modelo y una curva basada en las "
-        "tasas de incumplimiento de S&P.",
-    ),
-    "american_note": (
-        "The American put can be exercised today at a strike that includes all future interest, "
-        "so its PD reaches 100% at long horizons for levered firms that are solvent.",
-        "El put americano puede ejercerse hoy a un precio que incluye todos los intereses "
-        "futuros, así que su PD llega a 100% a plazos largos en empresas apalancadas pero "
-        "solventes.",
+        "Structural models give almost no risk at short horizons, and spreads far under what "
+        "loans pay: use them to rank, not to price. The calibrated PD is the larger of the "
+        "model's and a curve through S&P's default rates.",
+        "Los modelos estructurales casi no asignan riesgo a plazos cortos y dan sobretasas muy "
+        "inferiores a las de los créditos: sirven para ordenar, no para fijar precios. La PD "
+        "calibrada es la mayor entre la del modelo y una curva basada en las tasas de "
+        "incumplimiento de S&P.",
     ),
     "peers": ("Among its sector", "Frente a su sector"),
     "peer_place": (
@@ -154,6 +146,10 @@ ISSUER: Phrases = {
     ),
     "statement": ("The statement behind the number", "El balance detrás de la cifra"),
     "unused_statement": ("The newest statement held", "El balance más reciente guardado"),
+    "newer_statement": (
+        "A newer one, of {day}, counts from the first price after its publication.",
+        "Hay uno más reciente, del {day}, que cuenta desde el primer precio tras su publicación.",
+    ),
     "no_statement": ("No statement is held.", "No hay ningún balance guardado."),
     "period_end": ("Balance sheet of", "Balance del"),
     "audited": ("audited", "dictaminado"),
@@ -207,15 +203,35 @@ MODELS: Phrases = {
     "regression": ("Spread regression", "Regresión de sobretasas"),
 }
 
-# The commonest notes of model_scores, in Spanish.
-NOTES = {
-    "the PD is higher at a shorter horizon: risk is understated": (
-        "la PD es mayor a un plazo más corto: el riesgo se subestima"
+OUTGROWN = "the PD is higher at a shorter horizon: risk is understated"
+EXERCISED = "the put is exercised at once: risk is overstated"
+
+# By the note of model_scores that each stands for. Any other note shows as it is stored.
+NOTES: Phrases = {
+    OUTGROWN: (
+        "Its PD falls at longer horizons, as the assumed growth of assets outruns their "
+        "volatility. Risk is understated there.",
+        "Su PD baja a plazos más largos, porque el crecimiento supuesto de los activos supera su "
+        "volatilidad. Ahí el riesgo se subestima.",
     ),
-    "the put is exercised at once: risk is overstated": (
-        "el put se ejerce de inmediato: el riesgo se sobrestima"
+    EXERCISED: (
+        "The American put can be exercised today at a strike that includes all future interest, "
+        "so its PD can reach 100% at long horizons for a levered firm that is solvent.",
+        "El put americano puede ejercerse hoy a un precio que incluye todos los intereses "
+        "futuros, así que su PD puede llegar a 100% a plazos largos en una empresa apalancada "
+        "pero solvente.",
     ),
-    "the solver found no answer": "no se encontró solución",
-    "the likelihood's maximum was not found": "no se encontró el máximo de la verosimilitud",
-    "beyond the longest tenor with coefficients": "más allá del último plazo con coeficientes",
+    "the share barely trades, which makes it look safe": (
+        "The share barely trades, which makes it look safe.",
+        "La acción casi no opera, y eso la hace ver segura.",
+    ),
+    "the price is unchanged on over half of the days": (
+        "No estimate: the price is unchanged on over half of the days.",
+        "Sin estimación: el precio no cambia en más de la mitad de los días.",
+    ),
+    "the solver found no answer": ("The solver found no answer.", "No se encontró solución."),
+    "the likelihood's maximum was not found": (
+        "The likelihood's maximum was not found.",
+        "No se encontró el máximo de la verosimilitud.",
+    ),
 }

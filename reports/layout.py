@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 from reports import figures, words
 from reports.dossier import BANDS, DISTRESSED, GRAVE_FLAGS, Market, Row, breaches, is_liquid
 from reports.folder import page_of
-from reports.pages import Text, render, texts
+from reports.pages import Text, day, render, texts
 from reports.words import Phrases
 
 COMMON: Phrases = {
@@ -63,7 +63,7 @@ COMMON: Phrases = {
     "calibrated_pd": ("Calibrated PD, 1 year", "PD calibrada, 1 año"),
     "indicative": ("indicative", "indicativa"),
     "last_price": ("last price {day}", "último precio: {day}"),
-    "default_on": ("default on {day}", "incumplimiento el {day}"),
+    "default_on": ("default: {day}", "incumplimiento: {day}"),
     "move": (
         "DD went from {before} on {day} to {after} ({change}).",
         "La DD pasó de {before} el {day} a {after} ({change}).",
@@ -136,6 +136,13 @@ def alert_text(alert: Row) -> Text:
     return Text(*(label + detail for label in words.KINDS[alert["kind"]]))
 
 
+def day_of_default(event: Row) -> Text:
+    """With no day where only the month is known."""
+    start = event["date_precision"] == "month"
+    whole = day(event["date"])
+    return Text(*(" ".join(text.split()[start:]) for text in (whole.en, whole.es)))
+
+
 def _sector_name(sector: str | None) -> Text:
     return Text(sector, _SECTORS.get(sector, sector)) if sector else Text(*COMMON["no_sector"])
 
@@ -151,6 +158,7 @@ def _with_code(phrase: Text) -> Markup:
 
 TOOLS = {
     "alert_text": alert_text,
+    "day_of_default": day_of_default,
     "sector_name": _sector_name,
     "step_name": _step_name,
     "with_code": _with_code,

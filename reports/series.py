@@ -31,9 +31,14 @@ def extremes(values: NDArray[np.float64], days_per_bin: int) -> NDArray[np.bool_
     return keep | flips[:-1] | flips[1:]
 
 
-def thinned(days: NDArray[np.datetime64], columns: Mapping[str, NDArray]) -> dict[str, Any]:
+def thinned(
+    days: NDArray[np.datetime64], columns: Mapping[str, NDArray], decimals: int | None = None
+) -> dict[str, Any]:
     """A chart's data: `steps`, the days from each point to the next (the first from 1970), and
-    `lines`, the columns that hold anything. The last year is whole; a None breaks a line."""
+    `lines`, the columns that hold anything. The last year is whole; a None breaks a line.
+
+    Figures have the decimals that a read-out shows: by default, those of an amount.
+    """
     holes = np.flatnonzero(np.diff(days) > _LONGEST_JOIN) + 1
     days = np.insert(days, holes, days[holes - 1] + 1)
     lines = {
@@ -46,7 +51,7 @@ def thinned(days: NDArray[np.datetime64], columns: Mapping[str, NDArray]) -> dic
         keep |= extremes(column, _DAYS_PER_BIN)
     return {
         "steps": np.diff(days[keep].astype(int), prepend=0).tolist(),
-        "lines": {name: _short(column[keep]) for name, column in lines.items()},
+        "lines": {name: _rounded(column[keep], decimals) for name, column in lines.items()},
     }
 
 
@@ -82,9 +87,6 @@ def _paths(at: NDArray, lines: Mapping[str, NDArray], per_bin: int) -> list[tupl
     return paths
 
 
-def _short(values: NDArray[np.float64]) -> list[float | None]:
-    """To five figures, or to the unit if that is finer."""
-    return [
-        None if isnan(one) else round(one) if abs(one) >= 1e4 else float(f"{one:.5g}")
-        for one in values.tolist()
-    ]
+def _rounded(values: NDArray[np.float64], decimals: int | None) -> list[float | None]:
+    scale = 10.0 ** (decimals or np.select([values >= 1000, values >= 1], [0, 2], 4))
+    return np.ma.masked_invalid(np.rint(values * scale) / scale).tolist()

@@ -14,17 +14,20 @@ function wordsOf(element) {
 
 function narrow() {
   const terms = plain(search.value).split(/\s+/).filter(Boolean);
+  const narrowed = Boolean(terms.length || filter.value);
   for (const body of ranking.tBodies) {
     for (const row of rowsOf(body)) {
       const text = terms.length ? plain(wordsOf(row)) : "";
       const watched = !filter.value || row.dataset.watchlists.split(" ").includes(filter.value);
       row.hidden = !watched || !terms.every((term) => text.includes(term));
     }
-    const unasked = body.matches(".on-request") && !terms.length && !filter.value;
+    const unasked = body.matches(".on-request") && !narrowed;
     body.hidden = unasked || rowsOf(body).every((row) => row.hidden);
   }
   const someShow = [...ranking.tBodies].some((body) => !body.hidden);
-  document.getElementById("no-match").hidden = someShow || !(terms.length || filter.value);
+  document.getElementById("no-match").hidden = someShow || !narrowed;
+  // A printed ranking must show that it is only a part.
+  search.parentElement.classList.toggle("screen", !narrowed);
 }
 
 // Each group sorts apart, so that an issuer that is not rated never heads the safest.

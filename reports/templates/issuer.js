@@ -96,7 +96,7 @@ function drawHistory(figure) {
   const width = widthOf(figure);
   const plot = axes(figure, {
     width,
-    height: printing ? (isDD ? 250 : 190) : isDD && width > 600 ? 340 : 260,
+    height: printing ? (isDD ? 230 : 170) : isDD && width > 600 ? 340 : 260,
     x: [start, drawn.end, dateTicks(start, drawn.end, width / 80)],
     y: [low, high, roundTicks(low, high, 6)],
     ...(isDD && { right: 34, below: 28 }),
