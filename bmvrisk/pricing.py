@@ -47,7 +47,7 @@ def _given(**flags: str | None) -> dict[str, str]:
     return {name: text for name, text in flags.items() if text is not None}
 
 
-File = Annotated[Path | None, typer.Argument(metavar="[FILE]", help="CSV, xlsx or Parquet.")]
+File = Annotated[Path | None, typer.Argument(metavar="FILE", help="CSV, xlsx or Parquet.")]
 Columns = Annotated[
     list[str] | None,
     typer.Option(
@@ -62,7 +62,7 @@ Recovery = Annotated[str | None, _figure("The share recovered in default. Otherw
 @app.command()
 def calc(
     context: typer.Context,
-    model: Annotated[Model, typer.Argument(metavar="MODEL", help=", ".join(Model) + ".")],
+    model: Annotated[Model, typer.Argument(metavar="MODEL", help="The model.")],
     file: File = None,
     equity: Annotated[str | None, _figure("The market value of equity.")] = None,
     equity_vol: Annotated[str | None, _figure("Its volatility, such as 0.3 or 30%.")] = None,
@@ -112,9 +112,7 @@ def calc(
 @app.command()
 def fit(
     context: typer.Context,
-    model: Annotated[
-        FittedModel, typer.Argument(metavar="MODEL", help=", ".join(FittedModel) + ".")
-    ],
+    model: Annotated[FittedModel, typer.Argument(metavar="MODEL", help="The model.")],
     file: File = None,
     factors: Annotated[
         str | None, typer.Option(metavar="LIST", help="For regression or drsk: log_pd,equity_vol.")
@@ -178,7 +176,7 @@ def loan_spread(
 def what_if(
     context: typer.Context,
     issuers: Annotated[
-        list[str] | None, typer.Argument(metavar="[ISSUER]...", help="Keys or tickers.")
+        list[str] | None, typer.Argument(metavar="ISSUER", help="Keys or tickers.")
     ] = None,
     watchlist: Annotated[
         str | None, typer.Option(metavar="NAME", help="Every issuer on this watchlist.")

@@ -9,6 +9,7 @@ from models import merton
 from tests.pricing.book import FIGURES, printed, saved, settings
 
 FIRM = {"name": "007", "equity": 300, "equity_vol": 0.6, "default_point": 900, "rate": 0.08}
+ABERTIS = "--equity 6204307.14 --equity-vol .1755 --default-point 1580832"
 FLAGS = ["--equity", 300, "--equity-vol", "60%", "--default-point", 900, "--rate", 0.08]
 
 
@@ -48,8 +49,7 @@ def test_sweeps_combine_and_replace_a_column(user, tmp_path):
 @pytest.mark.parametrize(
     ("command", "column", "expected"),
     [
-        # Hull's worked example, in Options, Futures, and Other Derivatives.
-        ("merton --equity 3 --equity-vol .8 --default-point 10 --rate .05", "pd", 0.127),
+        (f"merton {ABERTIS} --rate .0217 --drift .03", "dd", 11.4613),
         ("simple-distance --assets 100 --asset-vol .2 --default-point 60", "dd", 2),
         ("black-cox --assets 50 --asset-vol .2 --default-point 60 --drift -5%", "pd", 1),
         ("bm --pd 50% --rate 0 --recovery 0", "spread", 1),
