@@ -43,7 +43,7 @@ def gather(
         freshness=queries.freshness(db),
         failures=failures,
         stories=[
-            _story(db, everyone[issuer], list(own))
+            story(db, everyone[issuer], list(own))
             for issuer, own in groupby(alerts, key=lambda alert: alert["issuer"])
             if issuer in everyone
         ],
@@ -53,7 +53,7 @@ def gather(
     )
 
 
-def _story(db: Database, now: Row, alerts: list[Row]) -> Story:
+def story(db: Database, now: Row, alerts: list[Row]) -> Story:
     year_ago = (now["date"] or now["as_of"]) - timedelta(365)
     origins = [(one["from_date"], one["from_dd"]) for one in alerts if one["from_dd"] is not None]
     since, told = min(origins, default=(now["as_of"], None))

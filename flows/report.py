@@ -8,7 +8,7 @@ from pathlib import Path
 
 from alerts.settings import Watchlist
 from flows import calendar, moves, progress
-from flows.digests import _story as story
+from flows.digests import story
 from flows.run import Outcome, Run
 from models import kmv
 from models.drsk import TENORS

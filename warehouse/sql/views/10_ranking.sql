@@ -23,6 +23,7 @@ SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
     coalesce(r.status, 'no_prices') AS status,
     coalesce(g.flags, r.flags, []) AS flags,
     c.dd_change_1d, c.dd_change_20d, c.dd_change_1y, p.indicative_dd, p.indicative_bucket,
+    (SELECT max(d.date) FROM defaults d WHERE d.issuer = i.issuer AND d.date <= day::DATE) AS last_default,
     r.equity_value_mxn, r.default_point_mxn, r.risk_free_rate, r.equity_vol,
     r.asset_value_mxn, r.asset_vol, r.drift, r.close_mxn, r.split_factor, r.usd_mxn, r.statement_id
 FROM issuers i
@@ -40,6 +41,7 @@ CREATE OR REPLACE VIEW risk_latest AS
 -- dd_change_20d: The change in dd over 20 trading days, in standard deviations.
 -- dd_change_1y: The change in dd over 252 trading days, in standard deviations.
 -- status: ok, or why dd is NULL, as in risk.
+-- last_default: The day of the newest imported default event. A share can look sound after one, since DD does not know of it.
 -- as_of: The day at which the issuer is judged.
 SELECT * FROM ranking((SELECT max(as_of) FROM data_as_of));
 

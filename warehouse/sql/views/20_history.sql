@@ -126,17 +126,21 @@ CREATE OR REPLACE VIEW sector_monthly AS
 -- rated_issuers: The number of issuers with a bucket other than NR.
 -- unrated_issuers: The number of issuers that have had a price and are NR.
 -- distressed_issuers: The number of issuers in B or CCC.
--- median_dd: The median DD of the rated issuers, in standard deviations.
+-- median_dd: The median DD of the rated issuers whose shares trade, in standard deviations.
 -- lowest_dd: The lowest DD among the rated issuers, in standard deviations.
 -- equity_value_mxn: The sum over the rated issuers, in pesos.
 -- default_point_mxn: The sum over the rated issuers, in pesos.
 -- weighted_pd_calibrated: The rated issuers' pd_calibrated, weighted by default point, as a fraction.
-WITH marked AS (SELECT *, bucket <> 'NR' AS rated FROM risk_monthly)
+WITH marked AS (
+    SELECT *, bucket <> 'NR' AS rated,
+        rated AND NOT list_contains(flags, 'thin_trading') AND NOT list_contains(flags, 'stale_price') AS liquid
+    FROM risk_monthly
+)
 SELECT sector, as_of,
     count(*) FILTER (rated) AS rated_issuers,
     count(*) FILTER (NOT rated) AS unrated_issuers,
     count(*) FILTER (bucket IN ('B', 'CCC')) AS distressed_issuers,
-    median(dd) FILTER (rated) AS median_dd,
+    median(dd) FILTER (liquid) AS median_dd,
     min(dd) FILTER (rated) AS lowest_dd,
     sum(equity_value_mxn) FILTER (rated) AS equity_value_mxn,
     sum(default_point_mxn) FILTER (rated) AS default_point_mxn,
