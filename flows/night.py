@@ -79,9 +79,9 @@ def _steps(run: Run, offline: bool, do: Doer) -> None:
 
 # These three import when they are called, so that a broken library fails only its own step.
 def _score(run: Run) -> Outcome:
-    from flows.score import score
+    from flows.cluster import score_anywhere
 
-    return score(run)
+    return score_anywhere(run)
 
 
 def _compare(run: Run) -> Outcome:

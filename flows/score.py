@@ -20,7 +20,7 @@ from warehouse.connection import Database, transaction
 # Scores each batch that it is given, here or elsewhere, and gives the results in order.
 Scorer = Callable[[Iterable[batches.Work]], Iterable[batches.Scored]]
 
-_BATCH = 50
+_BATCH = 35
 _FLAG_NAMES = [str(flag.name) for flag in Flag]
 
 

@@ -19,6 +19,7 @@ from connectors.files.text import decode_text, read_bytes
 from connectors.issuers import Directory
 from connectors.settings import SourceSettings
 from flows.calendar import CalendarSettings
+from flows.cluster_settings import DaskSettings
 from flows.errors import UsageError
 from flows.home import Home
 from flows.schedule import ScheduleSettings
@@ -39,6 +40,7 @@ class Settings(BaseModel):
     operator: OperatorSettings = OperatorSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     calendar: CalendarSettings = CalendarSettings()
+    dask: DaskSettings = DaskSettings()
     sources: SourceSettings = SourceSettings()
 
     @field_validator("watchlist")
