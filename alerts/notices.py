@@ -46,7 +46,7 @@ def crash_notice(cause: str, log: Path) -> Letter:
     return Letter(
         subject="bmvrisk: the run crashed; tonight's alerts may be missing",
         text=(
-            "The run stopped before it had finished. Until a run succeeds, no alert does not "
+            "bmvrisk stopped before its work was done. Until a run succeeds, no alert does not "
             f"mean no risk.\n\n{cause}\n\nStored data is safe, and the next run catches up. "
             f"The details are in {log}.\n"
         ),

@@ -20,7 +20,7 @@ def faults(home: Home, settings: Settings, at: datetime) -> list[str]:
     long_ago = (at - _GRACE).astimezone(UTC).replace(tzinfo=None)
     found = []
     if cause := crashes.standing_crash(home):
-        found.append(f"The last run crashed. {cause}")
+        found.append(f"The job crashed, and no run has ended since. {cause}")
     if not home.published.exists():
         return [*found, f"There is no data in {home.root} yet. Run `bmvrisk run`."]
     with home.read() as db:

@@ -68,7 +68,10 @@ class Server:
             if not self.process.alive or time.monotonic() > deadline:
                 self.process.stop()
                 self._stamp.unlink(missing_ok=True)
-                raise ServiceError(f"Prefect's server did not start. {last_words(self.process)}")
+                raise ServiceError(
+                    f"Prefect's server did not start. {last_words(self.process)}\n"
+                    "Check the disk's free space, the memory and the home's permissions."
+                )
             time.sleep(0.1)
         with suppress(sqlite3.Error):
             self._stamp.write_text(_fingerprint(self._database))

@@ -14,7 +14,7 @@ from flows.home import Home
 from flows.run import Outcome, Run
 from flows.score import score
 from flows.settings import Settings, load_settings
-from flows.writing import add_shipped_issuers, directory, locked, publish
+from flows.writing import add_shipped_issuers, compact_and_publish, directory, locked
 from warehouse import files, held, loads, salvage, schema, scores
 from warehouse.connection import DamagedError, Database, connect, is_fault_of_file, now, transaction
 
@@ -38,6 +38,7 @@ def rebuild(home: Home) -> list[Outcome]:
             schema.prepare(fresh, work)
             with connect(fresh, read_only=False) as db:
                 if origin:
+                    schema.prepare(old, work)
                     salvage.attach(db, old)
                 _fill(db, settings, entries, bool(origin), outcome)
                 if backup:
@@ -48,7 +49,7 @@ def rebuild(home: Home) -> list[Outcome]:
             files.put_in_place(fresh, home.warehouse)
         finally:
             shutil.rmtree(work, ignore_errors=True)
-        publish(home)
+        compact_and_publish(home)
     return outcomes
 
 
@@ -65,7 +66,7 @@ def _entries(home: Home, outcome: Outcome) -> list[Entry]:
 
 
 def _best_copy(home: Home, target: Path, outcome: Outcome) -> Path | None:
-    """Copy the newest sound database to `target`, in today's schema, and say which it was."""
+    """Copy the newest sound database to `target`, and say which it was."""
     backups = [*home.backups.glob("before-*.duckdb"), *home.backups.glob("[!.]*/bmvrisk.duckdb")]
     backups.sort(key=lambda path: path.stat().st_mtime, reverse=True)
     for path in (home.warehouse, home.published, *backups):
@@ -85,7 +86,6 @@ def _best_copy(home: Home, target: Path, outcome: Outcome) -> Path | None:
         if path != home.warehouse:
             outcome.warn(f"Alerts, deliveries and the other records come from {path}.")
         files.copy_with_log(path, target)
-        schema.prepare(target, target.parent)
         return path
     outcome.warn(
         "No database could be read, so past alerts, deliveries and risk_as_reported are lost. "

@@ -79,11 +79,15 @@ def writing(home: Home, settings: Settings) -> Iterator[Database]:
                 with suppress(Exception):  # The first error is the one to report.
                     publish(home)
             raise
-        try:
-            files.compact_if_wasteful(home.warehouse)
-        except Exception:
-            log.exception("The database was not compacted")
-        publish(home)
+        compact_and_publish(home)
+
+
+def compact_and_publish(home: Home) -> None:
+    try:
+        files.compact_if_wasteful(home.warehouse)
+    except Exception:
+        log.exception("The database was not compacted")
+    publish(home)
 
 
 def publish(home: Home) -> None:
