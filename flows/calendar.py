@@ -1,6 +1,7 @@
 """The exchange's trading days. They say what should have arrived, never which rows count."""
 
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -15,6 +16,7 @@ MEXICO_CITY = ZoneInfo("America/Mexico_City")
 _CLOSED_BY = time(15, 30)
 # Presidential inaugurations, which the library's calendar lacks.
 _INAUGURATIONS = [date(year, 10, 1) for year in range(2024, 2100, 6)]
+_USUAL_FIRST_YEAR = 2010
 
 
 class CalendarSettings(BaseModel):
@@ -33,15 +35,21 @@ def now() -> datetime:
 
 def trading_days(settings: CalendarSettings, start: date, end: date) -> "Dates":
     import numpy as np
-    from exchange_calendars.exchange_calendar_xmex import XMEXExchangeCalendar
 
-    # The library refuses a range that holds no session.
-    known = XMEXExchangeCalendar(start=min(start, end) - timedelta(14), end=end + timedelta(14))
-    days = known.sessions.to_numpy().astype("datetime64[D]")
+    days = _sessions(min(start.year, end.year, _USUAL_FIRST_YEAR), max(end.year, now().year + 1))
     closed = np.array([*settings.closures, *_INAUGURATIONS], dtype="datetime64[D]")
     return days[
         (days >= np.datetime64(start)) & (days <= np.datetime64(end)) & ~np.isin(days, closed)
     ]
+
+
+@cache
+def _sessions(first_year: int, last_year: int) -> "Dates":
+    """Building a calendar costs much the same whatever its span, so one serves a whole run."""
+    from exchange_calendars.exchange_calendar_xmex import XMEXExchangeCalendar
+
+    known = XMEXExchangeCalendar(start=date(first_year, 1, 1), end=date(last_year, 12, 31))
+    return known.sessions.to_numpy().astype("datetime64[D]")
 
 
 def last_closed_day(settings: CalendarSettings, at: datetime) -> date:

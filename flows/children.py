@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
 
-_SECONDS_TO_STOP = 15
+_SECONDS_TO_STOP = 10
 
 
 class Child:

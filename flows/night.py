@@ -77,7 +77,7 @@ def _steps(run: Run, offline: bool, do: Doer) -> None:
         do("notify-operator", partial(_notify_again, run), _STEP_SECONDS)
 
 
-# These three import when they are called, so that a broken library fails only its own step.
+# These three import when they are called, so that a broken library cannot stop earlier steps.
 def _score(run: Run) -> Outcome:
     from flows.cluster import score_anywhere
 

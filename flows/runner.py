@@ -26,7 +26,9 @@ def main() -> None:
 async def _serve(home: Home) -> None:
     settings = load_settings(home)
     # A limit kept by the server would stay taken after a kill; the runner's own does not.
-    runner = Runner(name="bmvrisk", limit=1, pause_on_shutdown=False, query_seconds=5)
+    runner = Runner(
+        name="bmvrisk", limit=1, pause_on_shutdown=False, query_seconds=5, prefetch_seconds=0
+    )
     deployment = await runner.aadd_flow(
         nightly.with_options(on_completion=[_print], on_failure=[_print], on_crashed=[_report]),
         # Two homes may share one server.

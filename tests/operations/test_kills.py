@@ -58,13 +58,16 @@ def test_kills_change_nothing_and_lose_no_alert(world, tmp_path):
         world.mail.received.clear()
         return User(shutil.copytree(world.home.root, tmp_path / name), settings=None)
 
+    user = fresh("undisturbed")
+    for command in night:
+        user(*command)
+    expected = contents(user.home.published, CLOCKS)
+    [digest] = world.mail.to(RISK)
+    assert "CAIDA below 2.5" in digest["Subject"]
     lengths = {}
     for where in (WRITERS, files.__file__):
         user = fresh(f"counted-{len(lengths)}")
         lengths[where] = [lines_run(user, command, where) for command in night]
-    expected = contents(user.home.published, CLOCKS)
-    [digest] = world.mail.to(RISK)
-    assert "CAIDA below 2.5" in digest["Subject"]
 
     for seed in range(TRIALS):
         chance, user = random.Random(seed), fresh(f"killed-{seed}")

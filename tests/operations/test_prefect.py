@@ -3,6 +3,7 @@
 import gzip
 import os
 import resource
+import shutil
 import signal
 import socket
 import subprocess
@@ -66,9 +67,9 @@ def descendants(process, text):
 
 def hang_the_next_fetch(world):
     """Gives a function that waits until a run is stuck there."""
-    world.net.yahoo.requests.clear()
-    world.net.yahoo.fail(faults.HANG, "chart")
-    return lambda: eventually(lambda: world.net.yahoo.seen("chart"))
+    world.net.banxico.requests.clear()
+    world.net.banxico.fail(faults.HANG)
+    return lambda: eventually(lambda: world.net.banxico.requests)
 
 
 class Api:
@@ -91,7 +92,31 @@ class Api:
         }
 
 
-def test_serve_from_catching_up_to_its_server_dying(world, monkeypatch):
+@pytest.fixture(scope="module")
+def spare(tmp_path_factory):
+    """Where one test leaves Prefect's database for the next: a new one takes long to make."""
+    return tmp_path_factory.mktemp("prefect")
+
+
+def test_run_survives_prefects_corrupt_database_ctrl_c_and_a_kill(world, spare):
+    world.configure(timeout=300)
+    world.home.prefect.mkdir()
+    (world.home.prefect / "prefect.db").write_bytes(b"not a database" * 1000)
+    stuck = hang_the_next_fetch(world)
+    with started(world, "run") as run:
+        stuck()
+        assert ends(run, 130, lambda: os.killpg(run.pid, signal.SIGINT)) == ""
+    stuck = hang_the_next_fetch(world)
+    with started(world, "run") as run:
+        stuck()
+        ends(run, -signal.SIGKILL, run.kill)
+    assert not world.mail.received
+    assert world.home.log.read_text().count("starting afresh") == 1
+    shutil.copytree(world.home.prefect, spare, dirs_exist_ok=True)
+
+
+def test_serve_from_catching_up_to_its_server_dying(world, spare, monkeypatch):
+    shutil.copytree(spare, world.home.prefect)
     port = free_port()
     api = Api(port)
     secrets = [world.net.banxico.token, PASSWORD, PING]
@@ -126,7 +151,7 @@ def test_serve_from_catching_up_to_its_server_dying(world, monkeypatch):
             start_one = f"deployments/{first['deployment_id']}/create_flow_run"
             api.post(start_one)
             stuck()
-            world.net.yahoo.requests.clear()
+            world.net.banxico.requests.clear()
             descendants(serve, "spawn_main")[0].kill()
             eventually(lambda: len(world.mail.to(OPERATOR)) == 2)
             assert "The run's process died" in body(world.mail.to(OPERATOR)[1])
@@ -140,7 +165,8 @@ def test_serve_from_catching_up_to_its_server_dying(world, monkeypatch):
         world.configure(f"[schedule]\nport = {port}", heartbeat)
         with started(world, "serve") as serve:
             eventually(lambda: runner_is_polling(api, "0 22 * * 1-5"))
-            assert not api.runs("RUNNING", "PENDING", "CANCELLING")
+            unfinished = api.runs("RUNNING", "PENDING", "CANCELLING")
+            assert not [run for run in unfinished if run["deployment_id"]]
             said += (last := ends(serve, 1, descendants(serve, "prefect_app")[0].kill))
         assert "overdue" not in last and "Prefect's server died" in last
         assert "no run is scheduled" in body(world.mail.to(OPERATOR)[2])
@@ -165,22 +191,6 @@ def runner_is_polling(api, cron):
         for deployment in api.post("deployments/filter")
         for one in deployment["schedules"]
     )
-
-
-def test_run_survives_prefects_corrupt_database_ctrl_c_and_a_kill(world):
-    world.configure(timeout=300)
-    world.home.prefect.mkdir()
-    (world.home.prefect / "prefect.db").write_bytes(b"not a database" * 1000)
-    stuck = hang_the_next_fetch(world)
-    with started(world, "run") as run:
-        stuck()
-        assert ends(run, 130, lambda: os.killpg(run.pid, signal.SIGINT)) == ""
-    stuck = hang_the_next_fetch(world)
-    with started(world, "run") as run:
-        stuck()
-        ends(run, -signal.SIGKILL, run.kill)
-    assert not world.mail.received
-    assert world.home.log.read_text().count("starting afresh") == 1
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
