@@ -8,14 +8,13 @@ import pandas as pd
 
 from alerts import rules
 from alerts.settings import Watchlist
+from flows.delivery import recipients
 from flows.run import Run
 from models.buckets import BUCKETS
 from models.flags import Flag
 from models.scoring import STATUSES, History
 from warehouse import alert_log, mail_queue
 from warehouse.connection import Row
-
-OUTBOX = "outbox"
 
 # A share that has stopped trading is already told as a stale price.
 _NO_NEWS = [STATUSES.index("ok"), STATUSES.index("no_trading")]
@@ -84,10 +83,6 @@ class Watcher:
             mailed += len(fresh)
         alert_log.replace_states(db, pd.DataFrame(self._after))
         return mailed
-
-
-def recipients(watchlist: Watchlist | None) -> tuple[str, ...]:
-    return watchlist.to if watchlist and watchlist.to else (OUTBOX,)
 
 
 def timeline(history: History) -> rules.Timeline:

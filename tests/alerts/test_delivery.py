@@ -76,3 +76,13 @@ def test_a_corrected_address_gets_the_mail_that_was_waiting(analyst):
         analyst("notify")
     assert [recipients for recipients, _ in server.received] == [[ANA], [BETO]]
     assert statuses(analyst)["bto@example.com"] == "cancelled"
+
+
+def test_renaming_a_watchlist_does_not_lose_its_waiting_mail(analyst):
+    server = MailServer()
+    set_up(analyst, server)
+    night(analyst, EVE, code=3)
+    analyst.set(analyst.home.settings.read_text().replace('"book"', '"loans"'))
+    with server:
+        analyst("notify")
+    assert [mail["Subject"][-6:] for mail in server.to(ANA)] == ["[book]"]

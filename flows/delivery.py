@@ -1,0 +1,81 @@
+"""Delivering the queue: each written mail, to everyone who still lacks it."""
+
+from alerts import mail
+from alerts.settings import SmtpSettings, Watchlist
+from flows.run import Outcome, Run
+from flows.settings import secret
+from warehouse import mail_queue
+from warehouse.connection import Row, transaction
+
+_OUTBOX = "outbox"
+_STAYS = "The mail stays queued for the next run."
+
+
+def recipients(watchlist: Watchlist) -> tuple[str, ...]:
+    return watchlist.to or (_OUTBOX,)
+
+
+class Courier:
+    """Tries each mail once. `done` has a line on each that went out, and `outage` says why the
+    server could not be used, after which it is left alone."""
+
+    def __init__(self, run: Run, outcome: Outcome) -> None:
+        self._run, self._outcome = run, outcome
+        self._tried: set[str] = set()
+        self.done: list[str] = []
+        self.outage: str | None = None
+
+    def deliver(self) -> None:
+        db, smtp = self._run.db, self._run.settings.smtp
+        self._follow_the_settings()
+        for message in mail_queue.undelivered(db):
+            message_id, to = message["message_id"], message["recipients"]
+            if message_id in self._tried:
+                continue
+            self._tried.add(message_id)
+            if smtp is None or to == [_OUTBOX]:
+                status, refused = "outbox", self._save(message)
+            else:
+                status, refused = "sent", self._send(smtp, message)
+            with transaction(db):
+                for address in to:
+                    error = refused.get(address)
+                    mail_queue.record(
+                        db, message_id, address, "pending" if error else status, error
+                    )
+
+    def _follow_the_settings(self) -> None:
+        """The mail of a watchlist that has been renamed or removed keeps its addresses."""
+        db, settings = self._run.db, self._run.settings
+        today: dict[str | None, tuple[str, ...]] = {
+            one.name: recipients(one) for one in settings.watchlists
+        }
+        today[None] = settings.operator.to or (_OUTBOX,)
+        with transaction(db):
+            for message in mail_queue.undelivered(db):
+                if message["watchlist"] in today:
+                    mail_queue.readdress(db, message["message_id"], today[message["watchlist"]])
+
+    def _save(self, message: Row) -> dict[str, str]:
+        whose = (message["watchlist"] or "operator")[:40]
+        name = f"{message['as_of']}-{message['number']:04}-{whose}"
+        self.done.append(f"Wrote {mail.save(self._run.home.outbox, name, message['content'])}")
+        return {}
+
+    def _send(self, smtp: SmtpSettings, message: Row) -> dict[str, str]:
+        to = message["recipients"]
+        if self.outage:
+            return dict.fromkeys(to, self.outage)
+        try:
+            refused = mail.send(
+                smtp, secret(self._run.home, "smtp_password"), message["content"], to
+            )
+        except mail.MailError as error:
+            self.outage = str(error)
+            self._outcome.fail(f"{error} {_STAYS}", "SMTP")
+            return dict.fromkeys(to, self.outage)
+        for address, reason in refused.items():
+            self._outcome.fail(f"{reason} {_STAYS}", address)
+        if reached := [address for address in to if address not in refused]:
+            self.done.append(f"Sent the {message['kind']} mail to {', '.join(reached)}")
+        return refused
