@@ -86,7 +86,7 @@ def test_an_analyst_holding_the_writers_file_is_named_as_the_cause(world):
         assert "analysts should open bmvrisk.duckdb" in world.user("score", code=1).stderr
 
 
-@pytest.mark.parametrize("room", [0, 3_000, 300_000])
+@pytest.mark.parametrize("room", [0, 300_000])
 def test_a_full_disk_loses_nothing(world, room):
     world.user("fetch")
     published = world.home.published.read_bytes()

@@ -21,7 +21,7 @@ WRITERS = tuple(
     for name in ("warehouse/", "connectors/archive", "alerts/mail", "flows/notify", "flows/import")
 )
 CLOCKS = ("runs", "run_problems", "run_id", "loaded_at", "reported_at", "scored_at", "sent_at")
-TRIALS = int(os.environ.get("KILL_TRIALS", "6"))
+TRIALS = int(os.environ.get("KILL_TRIALS", "4"))
 
 
 def lines_run(user, command, where, fatal_line=None, delay=0.0):

@@ -1,6 +1,7 @@
 """Backing up, restoring and rebuilding."""
 
 import shutil
+from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -8,28 +9,39 @@ import pytest
 
 from flows import rebuilding
 from tests.homes import User, price_rows, sheet
-from tests.operations.world import EVE, FILED, QUARTER, RISK, WALKS, contents
-from tests.standins import filing
+from tests.mail_server import MailServer
+from tests.operations.world import EVE, FILED, QUARTER, RISK, WALKS, World, contents
+from tests.standins import StandIns, filing
 from warehouse.connection import connect
 
 OWN_RECORD = ("runs", "run_problems", "scored_at", "schema_version")
 SOURCES = ("issuers", "prices", "prices_replaced", "rates", "statements", "risk")
 
 
-@pytest.fixture
-def history(world):
+@pytest.fixture(scope="module")
+def eventful_home(home_on_the_eve, tmp_path_factory):
     """Downloads and imports that outrank, restate and undo each other."""
-    user = world.user
-    user.give("prices", price_rows("CALMA", WALKS["CALMA"][-5:-3] * 1.01))
-    user.give("statements", [sheet("CALMA", QUARTER - pd.offsets.QuarterEnd(), 6e9, 1e8)])
-    world.net.yahoo.set_prices("CAIDA.MX", {EVE: WALKS["CAIDA"].iloc[-2] * 1.01})
-    world.net.bmv.add(filing("CAIDA", QUARTER, total_liabilities=7e9), FILED + pd.Timedelta(days=2))
-    world.steps()
+    user = User(shutil.copytree(home_on_the_eve, tmp_path_factory.mktemp("past") / "home"))
+    with StandIns() as net, MailServer() as mail:
+        world = World(user, net, mail)
+        world.advance()
+        user.give("prices", price_rows("CALMA", WALKS["CALMA"][-5:-3] * 1.01))
+        user.give("statements", [sheet("CALMA", QUARTER - pd.offsets.QuarterEnd(), 6e9, 1e8)])
+        net.yahoo.set_prices("CAIDA.MX", {EVE: WALKS["CAIDA"].iloc[-2] * 1.01})
+        net.bmv.add(filing("CAIDA", QUARTER, total_liabilities=7e9), FILED + timedelta(2))
+        world.steps()
     user.give("prices", price_rows("CAIDA", WALKS["CAIDA"][-9:-7] * 1.02))
     user("undo")
-    world.mail.received.clear()
-    world.net.__exit__()  # Nothing here may need the network.
-    return contents(world.home.published, OWN_RECORD)
+    return user.home.root
+
+
+@pytest.fixture
+def history(world, eventful_home):
+    shutil.rmtree(world.home.root)
+    shutil.copytree(eventful_home, world.home.root)
+    world.configure()
+    yield contents(world.home.published, OWN_RECORD)
+    assert not [one for one in vars(world.net).values() if one.requests]
 
 
 def test_a_rebuild_gives_the_same_tables_and_no_new_alert(world, history):

@@ -48,7 +48,7 @@ def test_a_failed_source_is_named_and_the_next_night_recovers(world, source, fau
     assert holds(world) == set(NAMES)
     assert sum("CAIDA below 2.5" in mail["Subject"] for mail in world.mail.to(RISK)) == 1
     assert len(world.mail.to(OPERATOR)) == 1
-    world.user("status", "--check")
+    assert world.user("status", "--check").stdout.startswith("OK")
 
 
 @pytest.mark.parametrize("words", ["not valid", "quota"])

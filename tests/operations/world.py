@@ -60,10 +60,6 @@ class World:
         """The flow's own steps, without Prefect."""
         return run_night(self.home, day, offline, lambda name, step, seconds: step())
 
-    def statuses(self, command):
-        query = "SELECT step, arg_max(status, run_id) FROM runs WHERE command = ? GROUP BY step"
-        return dict(self.user.rows(query, command))
-
 
 def contents(path, without=()):
     """Every table's rows, sorted, less the tables and columns named."""
