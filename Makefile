@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: install demo test benchmarks lock
+.PHONY: install demo test test-lowest release benchmarks lock
 
 install: $(READY)
 
@@ -23,6 +23,17 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses 2
+
+test-lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest/bin/python --compile-bytecode \
+		--resolution lowest-direct --editable '.[dask]'
+	$(BIN)/uv pip install --quiet --python .venv-lowest/bin/python --group test
+	.venv-lowest/bin/pytest --numprocesses 2
+
+release: $(READY)
+	$(BIN)/hatchling build --clean --target wheel
+	.ci/release
 
 benchmarks: $(READY)
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-merton

@@ -1,6 +1,7 @@
 """The `bmvrisk` command. Each command imports what it needs, so that starting up stays quick."""
 
 import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated
 
@@ -47,6 +48,9 @@ def _options(
 
 def main() -> None:
     """Exit with 0 when done; 1 on failure; 2 on bad usage or input; 3 when a part failed."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):  # Under cron or on Windows it may not be UTF-8.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="bmvrisk")
     except Exception as error:

@@ -2,12 +2,14 @@
 
 import textwrap
 from datetime import date
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bmvrisk.options import Format, FormatOption, date_option, home_of
 from bmvrisk.output import print_records, print_rows, say
+from flows.errors import UsageError
+from reports import words
 
 if TYPE_CHECKING:
     from flows.home import Home
@@ -52,7 +54,7 @@ def sql(
 
 
 def _check(home: "Home", as_of: date | None, form: Format) -> None:
-    from flows import UsageError, calendar, health
+    from flows import calendar, health
     from flows.settings import load_settings
 
     if as_of:
@@ -66,8 +68,6 @@ def _check(home: "Home", as_of: date | None, form: Format) -> None:
 
 
 def print_status(home: "Home", as_of: date | None, form: Format) -> None:
-    from flows.errors import UsageError
-    from reports import words
     from warehouse import queries, scores
 
     with home.read() as db:
@@ -83,33 +83,41 @@ def print_status(home: "Home", as_of: date | None, form: Format) -> None:
     if through is None:
         say("Nothing has been scored yet. Run `bmvrisk run` or `bmvrisk score`.")
     else:
-        shown = [row for row in ranking if row["active"]]
         say(f"As of {as_of or through}\n")
-        scored = [
-            [
-                *(row["issuer"], row["bucket"], words.number(row["dd"])),
-                *(words.change(row["dd_change_1d"]), words.change(row["dd_change_20d"])),
-                *(words.probability(row["pd_calibrated"]), row["date"], row["flags"]),
-            ]
-            for row in shown
-            if row["dd"] is not None
-        ]
-        print_rows(
-            ["issuer", "bucket", "dd", "1 day", "20 days", "pd_calibrated", "last price", "flags"],
-            scored,
-            form,
-        )
-        unscored: dict[str, list[str]] = {}
-        for row in shown:
-            if row["dd"] is None:
-                held = "" if row["bucket"] == "NR" else f" ({row['bucket']})"
-                unscored.setdefault(row["status"], []).append(row["issuer"] + held)
-        for reason, issuers in unscored.items():
-            say(
-                "\n"
-                + textwrap.fill(
-                    f"Cannot be scored, {reason}: {', '.join(issuers)}", 100, subsequent_indent="  "
-                )
-            )
+        _print_ranking([row for row in ranking if row["active"]])
     say()
     print_records(freshness, list(freshness[0]), form)
+
+
+def _print_ranking(ranking: list[dict[str, Any]]) -> None:
+    scored = []
+    unscored: dict[str, list[str]] = {}
+    for row in ranking:
+        if row["dd"] is None:
+            held = "" if row["bucket"] == "NR" else f" ({row['bucket']})"
+            unscored.setdefault(row["status"], []).append(row["issuer"] + held)
+            continue
+        remarks = list(row["flags"])
+        if row["indicative_bucket"]:
+            remarks.append(f"(indicative {row['indicative_bucket']})")
+        if row["last_default"]:
+            remarks.append(f"(defaulted {row['last_default']})")
+        # The PD of a share that does not trade would pass for a low one.
+        pd = None if row["bucket"] == "NR" else row["pd_calibrated"]
+        changes = (words.change(row["dd_change_1d"]), words.change(row["dd_change_20d"]))
+        standing = (row["issuer"], row["bucket"], words.number(row["dd"]))
+        scored.append([*standing, *changes, words.probability(pd), row["date"], remarks])
+    headings = [
+        "issuer",
+        "bucket",
+        "dd",
+        "1 day",
+        "20 days",
+        "pd_calibrated",
+        "last price",
+        "flags",
+    ]
+    print_rows(headings, scored, Format.table)
+    for reason, issuers in unscored.items():
+        line = f"Cannot be scored, {reason}: {', '.join(issuers)}"
+        say("\n" + textwrap.fill(line, 100, subsequent_indent="  "))

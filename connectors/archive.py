@@ -57,19 +57,12 @@ class Archive:
 
     def entries(self, source: str = "*") -> list[Entry]:
         """The documents of one source, or of all, oldest first."""
-        found = []
-        for file in self.root.glob(f"{source}/*/*{_META}"):
-            description = json.loads(file.read_bytes())
-            found.append(
-                Entry(
-                    file.with_name(file.name.removesuffix(_META)),
-                    file.parents[1].name,
-                    datetime.fromisoformat(description["stored_at"]),
-                    description["meta"],
-                    description["compressed"],
-                )
-            )
+        found = filter(None, map(_entry, self.root.glob(f"{source}/*/*{_META}")))
         return sorted(found, key=lambda entry: entry.stored_at)
+
+    def damaged(self) -> list[Path]:
+        """Descriptions that cannot be read, whose documents `entries` leaves out."""
+        return [file for file in sorted(self.root.glob(f"*/*/*{_META}")) if not _entry(file)]
 
     def keep_reply(self, source: str, name: str, content: bytes) -> Path:
         """Keep a reply that holds no data (a listing, an error page). Only the newest stay."""
@@ -79,6 +72,20 @@ class Archive:
         for old in sorted(folder.iterdir())[:-_REPLIES_KEPT]:
             old.unlink(missing_ok=True)
         return path
+
+
+def _entry(file: Path) -> Entry | None:
+    try:
+        description = json.loads(file.read_bytes())
+        return Entry(
+            file.with_name(file.name.removesuffix(_META)),
+            file.parents[1].name,
+            datetime.fromisoformat(description["stored_at"]),
+            description["meta"],
+            description["compressed"],
+        )
+    except (ValueError, LookupError, TypeError):
+        return None
 
 
 def _now() -> datetime:

@@ -1,5 +1,4 @@
 """The settings, the steps of a night, and the Prefect flow that chains them."""
 
-from flows.errors import UsageError
-
-__all__ = ["UsageError"]
+# A module, so that importing the package does not import Prefect.
+__all__ = ["nightly"]

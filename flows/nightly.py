@@ -21,6 +21,8 @@ from flows.home import Home  # noqa: E402
 from flows.night import Night, Step, run_night  # noqa: E402
 from flows.settings import without_secrets  # noqa: E402
 
+__all__ = ["nightly"]
+
 _MOST_PROBLEMS = 50
 
 # What the flow did stays in this process: Prefect is given only words, with no secret in them.

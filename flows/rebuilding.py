@@ -1,8 +1,6 @@
 """Making the database again from the archive, with no network. It is all or nothing."""
 
-import json
 import shutil
-from datetime import datetime
 from pathlib import Path
 
 from connectors import banxico, biva, bmv, yahoo, yahoo_statements
@@ -54,15 +52,10 @@ def rebuild(home: Home) -> list[Outcome]:
 
 
 def _entries(home: Home, outcome: Outcome) -> list[Entry]:
-    for file in home.archive.glob("*/*/*.meta.json"):
-        try:
-            described = json.loads(file.read_bytes())
-            datetime.fromisoformat(described["stored_at"])
-            _ = described["meta"], described["compressed"]
-        except (ValueError, LookupError, TypeError):
-            aside = file.replace(file.with_suffix(".damaged"))
-            outcome.warn(f"This description cannot be read, and is now {aside}.", file.name)
-    return Archive(home.archive).entries()
+    archive = Archive(home.archive)
+    for file in archive.damaged():
+        outcome.warn("This description cannot be read, so its document is left out.", file.name)
+    return archive.entries()
 
 
 def _best_copy(home: Home, target: Path, outcome: Outcome) -> Path | None:

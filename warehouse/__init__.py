@@ -1,5 +1,3 @@
 """DuckDB: the schema and its migrations, writes, point-in-time reads, and publishing."""
 
-from warehouse.connection import WarehouseError
-
-__all__ = ["WarehouseError"]
+__all__: list[str] = []

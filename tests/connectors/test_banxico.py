@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from connectors import SourceError, banxico
+from connectors import banxico
+from connectors.errors import SourceError
 from connectors.series import BANXICO_IDS
 from tests.connectors.network import assert_rebuilds, everything_in, problems, table
 from tests.standins import StandIn, faults

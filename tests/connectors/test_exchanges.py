@@ -2,7 +2,8 @@ from datetime import date, datetime
 
 import pytest
 
-from connectors import SourceError, biva, bmv
+from connectors import biva, bmv
+from connectors.errors import SourceError
 from connectors.issuers import Directory, Issuer
 from tests.connectors.network import ACME, DIRECTORY, assert_rebuilds, problems, table
 from tests.standins import StandIn, as_json, faults, filing, zipped

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from connectors import InputError
+from connectors.errors import InputError
 from connectors.files.kinds import read_import
 from connectors.files.options import ReadOptions
 from connectors.files.text import read_bytes

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from connectors import InputError
 from connectors.batch import SHAPES, shaped
+from connectors.errors import InputError
 from connectors.files.kinds import KINDS, read_import
 from connectors.files.options import ReadOptions
 from connectors.issuers import Directory, Issuer

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from connectors import InputError
+from connectors.errors import InputError
 from connectors.files import grid, text
 from connectors.files.options import ReadOptions
 from connectors.files.table import read_table

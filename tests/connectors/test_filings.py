@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from connectors import InputError
+from connectors.errors import InputError
 from connectors.filings import read_filing, statement_frame, unpack
 from tests.standins import StandIn, as_excel, as_json, as_xml, filing, zipped
 

@@ -4,7 +4,8 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from connectors import SourceError, http, yahoo
+from connectors import http, yahoo
+from connectors.errors import SourceError
 from connectors.issuers import Directory, Issuer
 from connectors.yahoo_chart import read_chart
 from tests.connectors.network import (

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from connectors import SourceError, yahoo_statements
+from connectors import yahoo_statements
+from connectors.errors import SourceError
 from connectors.issuers import Directory, Issuer
 from tests.connectors.network import ACME, BOLT, assert_rebuilds, problems, table
 from tests.standins import faults

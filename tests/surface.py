@@ -1,0 +1,74 @@
+"""The names that programs can rely on. `python -m tests.surface FOLDER` records a release."""
+
+import json
+import sys
+import tarfile
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from typer.main import get_command
+
+from bmvrisk.cli import app
+from flows.settings import Settings, table_of
+from tests.alerts.market import EVE, add_market
+from tests.homes import ONLY_IMPORTED, User, sheet
+from tests.mail_server import MailServer
+
+PACKAGES = ["alerts", "bmvrisk", "connectors", "flows", "models", "reports", "warehouse"]
+
+
+def commands():
+    return get_command(app).commands
+
+
+def settings():
+    return [
+        f"{name}.{key}"
+        for name, field in Settings.model_fields.items()
+        for key in table_of(field.annotation).model_fields
+    ]
+
+
+def names(user):
+    flags = [
+        f"{name} {flag}"
+        for name, command in commands().items()
+        for parameter in command.params
+        for flag in parameter.opts
+        if flag.startswith("--")
+    ]
+    columns = """
+        SELECT concat(table_name, '.', column_name, ' ', data_type) FROM duckdb_columns()
+        WHERE schema_name = 'main' AND NOT internal
+        UNION SELECT function_name || '()' FROM duckdb_functions() WHERE NOT internal ORDER BY 1
+    """
+    return {
+        "python": [f"{one}.{name}" for one in PACKAGES for name in import_module(one).__all__],
+        "commands": [*commands(), *flags],
+        "settings": settings(),
+        "columns": [name for (name,) in user.rows(columns)],
+    }
+
+
+def record(folder):
+    """A fictional home with a replaced value, a kept archive, and a digest that is still queued."""
+    with tempfile.TemporaryDirectory() as scratch:
+        user = User(scratch)
+        add_market(user)
+        user.give("statements", [sheet("CALM", "2024-09-30", 140e9)])
+        user.give("issuers", {"issuer": ["CALM"], "sector": ["Toys"]})
+        watchlist = '[[watchlist]]\nname = "book"\nto = ["risk@example.com"]\n'
+        user.set(ONLY_IMPORTED + watchlist + MailServer().toml())
+        user("score", "--as-of", EVE)
+        user("notify", code=3)
+        user.set(ONLY_IMPORTED + watchlist)
+        folder.mkdir(parents=True)
+        (folder / "names.json").write_text(json.dumps(names(user), indent=0) + "\n")
+        with tarfile.open(folder / "home.tar.xz", "w:xz") as kept:
+            for name in ("bmvrisk.toml", "state/warehouse.duckdb", "state/archive"):
+                kept.add(user.home.root / name, name)
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))

@@ -1,0 +1,50 @@
+"""The manual names everything that a user can type, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from alerts.phrases import HEADLINES
+from models.flags import Flag
+from models.scoring import STATUSES
+from reports import words
+from tests.surface import commands, settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+@pytest.mark.parametrize("name", commands())
+def test_each_command_is_in_the_manual_and_has_an_example(user, name):
+    assert f"`{name}" in (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert f"Example: bmvrisk {name}" in user(name, "--help").stdout
+
+
+def test_each_setting_flag_status_and_alert_is_in_the_manual():
+    assert set(words.FLAGS) == {flag.name for flag in Flag}
+    assert set(words.STATUSES) == {*STATUSES, "no_prices"}
+    assert all(set(form) == set(words.KINDS) for form in HEADLINES.values())
+    names = [
+        *(key.split(".")[1] for key in settings()),
+        *words.FLAGS,
+        *words.STATUSES,
+        *words.KINDS,
+    ]
+    assert [name for name in names if not re.search(rf"[`.\n ]{name}(`| = )", MANUAL)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+    ):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", file.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings
+            ]
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")

@@ -1,0 +1,59 @@
+"""What was written against a release still works, and what was stored with it still opens."""
+
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from tests.alerts.market import LAST
+from tests.homes import User
+from tests.surface import names
+from warehouse import schema
+from warehouse.connection import connect
+
+RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def old_user(release, tmp_path):
+    with tarfile.open(release / "home.tar.xz") as kept:
+        kept.extractall(tmp_path / "home", filter="data")
+    return User(tmp_path / "home", settings=None)
+
+
+def test_no_name_is_gone(release, old_user):
+    old_user("notify")
+    today = names(old_user)
+    for kind, promised in json.loads((release / "names.json").read_text()).items():
+        assert set(promised) - set(today[kind]) == set(), kind
+
+
+def test_every_stored_row_survives_the_migrations(old_user, tmp_path):
+    before = shutil.copy(old_user.home.warehouse, tmp_path / "before.duckdb")
+    schema.prepare(old_user.home.warehouse, old_user.home.backups)
+    with (
+        connect(before, read_only=True) as old,
+        connect(old_user.home.warehouse, read_only=True) as new,
+    ):
+        tables = "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main' AND table_name <> 'schema_version'"
+        for (table,) in old.execute(tables).fetchall():
+            query = f"SELECT {', '.join(old.table(table).columns)} FROM {table} ORDER BY ALL"
+            assert new.execute(query).fetchall() == old.execute(query).fetchall(), table
+
+
+def test_the_next_night_carries_on_and_the_archive_still_rebuilds(old_user):
+    old_user("score", "--as-of", LAST)
+    old_user("notify")
+    queued, news = (mail["Subject"] for mail in old_user.outbox())
+    assert queued.startswith("Baseline: WEAK") and news.startswith("CRASH below 2.5")
+    scores = "SELECT issuer, date, round(dd, 8) FROM risk ORDER BY ALL"
+    expected = old_user.rows(scores)
+    assert "warning" not in old_user("rebuild").stderr
+    assert old_user.rows(scores) == expected
