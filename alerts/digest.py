@@ -18,6 +18,7 @@ Row = Mapping[str, Any]
 _MOST_NAMES = 3
 _MOST_CHARTS = 15
 _MOST_FAILURES = 5
+_DISTRESSED = ("B", "CCC")
 _SEVERITY = list(words.KINDS)
 
 _TEMPLATES = Environment(
@@ -135,7 +136,9 @@ def _groups(ranking: Sequence[Row], threshold: float) -> dict[str, list[Row]]:
     above = [row for row in scored if row["dd"] >= threshold]
     return {
         "below": [row for row in scored if row["dd"] < threshold],
-        "above": [row for row in above if row["bucket"] != "NR"],
+        # A frozen or doubted DD may be high while the bucket holds.
+        "distressed": [row for row in above if row["bucket"] in _DISTRESSED],
+        "above": [row for row in above if row["bucket"] not in ("NR", *_DISTRESSED)],
         "unrated": [row for row in above if row["bucket"] == "NR"],
         "unscored": [row for row in ranking if row["dd"] is None],
     }
@@ -174,16 +177,19 @@ def _headline(digest: Digest, stories: Sequence[Story], listed: Mapping[str, lis
             s.now["issuer"] for s in stories if any(a["kind"] == kind for a in s.alerts)
         ]:
             parts.append(tell(kind, issuers, by_name=not parts))
-    if any(listed.values()):
+    if total := sum(map(len, listed.values())):
         if listed["below"]:
             state = tell(
                 "threshold_breach", [row["issuer"] for row in listed["below"]], by_name=True
             )
         else:
-            state = text["none_below" if listed["above"] or listed["unrated"] else "none_scored"]
+            state = text["none_below" if len(listed["unscored"]) < total else "none_scored"]
             state = state.format(threshold=digest.threshold)
         parts.append(f"{text['baseline' if digest.week_change is None else 'weekly']}: {state}")
-        if 0 < len(listed["unscored"]) < sum(map(len, listed.values())):
+        held = [row for row in listed["distressed"] + listed["unscored"] if row["bucket"] != "NR"]
+        if held:
+            parts.append(text["distressed"].format(count=len(held)))
+        if 0 < len(listed["unscored"]) < total:
             parts.append(text["some_unscored"].format(count=len(listed["unscored"])))
     if digest.failures:
         sources = words.in_language(words.SOURCES, digest.language)

@@ -12,6 +12,11 @@ HEADLINES: dict[str, Phrases] = {
         "stale_statement": ("{names} stopped filing", "Sin reporte reciente: {names}"),
         "stale_price": ("Stale price at {names}", "Precio estancado en {names}"),
         "share_jump": ("Share count jumped at {names}", "Salto de acciones en {names}"),
+        "debt_jump": ("Doubtful liabilities at {names}", "Pasivos dudosos en {names}"),
+        "equity_revised": (
+            "Equity value revised at {names}",
+            "Valor de mercado revisado en {names}",
+        ),
         "threshold_recovery": (
             "{names} back above {threshold:g}",
             "{names} de nuevo sobre {threshold:g}",
@@ -26,6 +31,8 @@ HEADLINES: dict[str, Phrases] = {
         "stale_statement": ("1 stopped filing", "1 sin reporte reciente"),
         "stale_price": ("1 stale price", "1 precio estancado"),
         "share_jump": ("1 share jump", "1 salto de acciones"),
+        "debt_jump": ("1 doubtful balance sheet", "1 balance dudoso"),
+        "equity_revised": ("1 equity value revised", "1 valor de mercado revisado"),
         "threshold_recovery": ("1 recovery", "1 recuperación"),
         "upgrade": ("1 upgrade", "1 alza"),
     },
@@ -40,6 +47,8 @@ HEADLINES: dict[str, Phrases] = {
         "stale_statement": ("{count} stopped filing", "{count} sin reporte reciente"),
         "stale_price": ("{count} stale prices", "{count} precios estancados"),
         "share_jump": ("{count} share jumps", "{count} saltos de acciones"),
+        "debt_jump": ("{count} doubtful balance sheets", "{count} balances dudosos"),
+        "equity_revised": ("{count} equity values revised", "{count} valores de mercado revisados"),
         "threshold_recovery": ("{count} recoveries", "{count} recuperaciones"),
         "upgrade": ("{count} upgrades", "{count} alzas"),
     },
@@ -97,7 +106,8 @@ TEXT: Phrases = {
         "Emisoras que empiezan a vigilarse: {count}. Así están hoy; los próximos correos solo "
         "dirán qué cambia.",
     ),
-    "below": ("Below {threshold:g} now", "Debajo de {threshold:g} hoy"),
+    "below": ("Below {threshold:g}, or in B or CCC", "Debajo de {threshold:g}, o en B o CCC"),
+    "distressed": ("{count} more in B or CCC", "{count} más en B o CCC"),
     "all": ("Every issuer, riskiest first", "Todas las emisoras, de mayor a menor riesgo"),
     "week_alerts": ("The week's alerts", "Alertas de la semana"),
     "unrated": (

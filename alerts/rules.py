@@ -12,6 +12,7 @@ NOT_RATED = -1
 NOT_SCORED = "not_scored"
 
 _FALL_DAYS = 20
+_REVISED = 1.5
 _FALL_SHARE, _FALL_SIZE = 1 / 3, 1.0
 # Prices that arrive later than this are history, not the news of a missed night.
 _LATE = np.timedelta64(30, "D")
@@ -31,6 +32,7 @@ class Timeline:
     bucket: NDArray[np.intp]
     doubted: NDArray[np.bool_]
     conditions: Mapping[str, NDArray[np.bool_]]
+    equity: NDArray[np.float64] | None = None
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Told:
     conditions: list[str] = field(default_factory=list)
     falling: bool = False
     dropped_on: dt.date | None = None
+    threshold: float | None = None
+    equity_value_mxn: float | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,8 @@ def review(
     scored = bool(np.isfinite(line.dd).any())
     first = told is None or (scored and not told.ever_scored)
     start = Told(as_of) if told is None or first else told
+    if start.threshold != threshold:
+        start = _against(threshold, start)
     walk = _Walk(line, start, threshold, margin)
     priced = np.flatnonzero(line.priced)
     if not len(priced):
@@ -81,6 +87,7 @@ def review(
         now = replace(start, as_of=as_of, dd=None, bucket=NOT_RATED, conditions=[NOT_SCORED])
         return Review(_untold([lost], start, scored), now, first)
 
+    walk.judge_revision(priced[-1], as_of)
     unseen = line.date > np.datetime64(start.as_of)
     fresh = np.ones(len(line.date), dtype=bool)
     if not first:
@@ -105,8 +112,21 @@ def review(
         date=line.date[newest].item(),
         dd=_known(line.dd[newest]),
         ever_scored=scored or start.ever_scored,
+        equity_value_mxn=_equity(line, newest),
     )
+    if first:
+        now = _against(threshold, now)
     return Review(_untold(walk.alerts, start, scored), now, first)
+
+
+def _against(threshold: float, told: Told) -> Told:
+    """A breach stands only if it was told: the baseline's, or one that a new threshold keeps."""
+    below = told.dd is not None and told.dd < threshold
+    return replace(told, threshold=threshold, in_breach=told.in_breach and below)
+
+
+def _equity(line: Timeline, day: int) -> float | None:
+    return None if line.equity is None or np.isnan(line.dd[day]) else float(line.equity[day])
 
 
 def _untold(alerts: list[Alert], start: Told, scored: bool) -> list[Alert]:
@@ -170,10 +190,21 @@ class _Walk:
         if self._fell[day] and not falling and (peak := self._peak_of_new_fall(day)) is not None:
             falling, dropped_on = True, line.date[day].item()
             self._raise("sharp_drop", day, when, since=peak)
+        elif not told.falling and not self._started and self._fell_from_what_was_told(day):
+            falling, dropped_on = True, line.date[day].item()
+            self._raise("sharp_drop", day, when)
         self.told = replace(
             told, bucket=bucket, in_breach=in_breach, falling=falling, dropped_on=dropped_on
         )
         self._started = True
+
+    def judge_revision(self, newest: int, when: dt.date) -> None:
+        """Closes restated with no split to match leave a smooth history, which no flag can see."""
+        was = self.start.equity_value_mxn
+        day = np.flatnonzero(self.line.date == np.datetime64(self.start.date or dt.date.min))
+        now = _equity(self.line, day[0]) if len(day) else None
+        if was and now and max(now / was, was / now) > _REVISED:
+            self._raise("equity_revised", newest, when)
 
     def judge_conditions(self, day: int, when: dt.date) -> None:
         holding = [kind for kind, holds in self.line.conditions.items() if holds[day]]
@@ -182,6 +213,13 @@ class _Walk:
                 self._raise(kind, day, when)
         if holding != self.told.conditions:
             self.told = replace(self.told, conditions=holding)
+
+    def _fell_from_what_was_told(self, day: int) -> bool:
+        """A late statement lowers the past too, so that the history itself shows no fall."""
+        line, start = self.line, self.start
+        if start.dd is None or NOT_RATED in (start.bucket, line.bucket[day]):
+            return False
+        return bool(_is_fall(np.array(start.dd), line.dd[day]))
 
     def _peak_of_new_fall(self, day: int) -> int | None:
         """A fall counts again only if it is a whole one since the last alert."""

@@ -14,6 +14,8 @@ from warehouse.connection import Database
 
 Findings = Iterator[tuple[Literal["failure", "warning"], str]]
 
+# Fewer than this are renamed or suspended shares, which their own alerts will name.
+_MOST_BEHIND = 0.25
 # A quarter and its two months to file, with room for the latest filers.
 _OLDEST_PERIOD = timedelta(200)
 
@@ -29,6 +31,16 @@ def prices(db: Database, settings: Settings, day: date) -> Findings:
             f"the prices are stale: none has moved since {moved}. "
             "If the exchange was closed, add the day to calendar.closures.",
         )
+    else:
+        newest = held.last_prices_of_traded(db, day)
+        due = calendar.trading_days(settings.calendar, day - timedelta(30), day)[-2].item()
+        behind = [issuer for issuer, last in newest.items() if last < due]
+        if len(behind) > max(1, len(newest) * _MOST_BEHIND):
+            yield (
+                "failure",
+                f"the prices of {len(behind)} of {len(newest)} traded issuers are stale, such as "
+                f"{', '.join(behind[:5])}. Check their tickers, or set `active` to false.",
+            )
 
 
 def rates_and_fix(db: Database, settings: Settings, day: date, needs_fix: bool = True) -> Findings:

@@ -19,7 +19,9 @@ def notify(run: Run) -> Outcome:
     with run.step("notify") as outcome:
         progress.tell("Writing mail")
         as_of = scores.scored_through(run.db) or run.as_of
-        failures = runs.standing_failures(run.db, SOURCES, as_of)
+        failures = runs.standing_failures(run.db, SOURCES, date.min)
+        if failures and failures[0]["as_of"] < as_of and _is_known(run, failures):
+            failures = []
         with transaction(run.db):
             _write_digests(run, as_of, failures)
             _tell_operator(run, [*failures, *_failures_of(run, set(run.outcomes) - set(SOURCES))])
@@ -34,6 +36,11 @@ def notify(run: Run) -> Outcome:
             "Mail stays queued" if outcome.failed else "Nothing to send"
         )
     return outcome
+
+
+def _is_known(run: Run, failures: Sequence[Row]) -> bool:
+    first = run.settings.watchlists[0].name
+    return mail_queue.has_told(run.db, "digest", first, _topic(failures) or "")
 
 
 def _write_digests(run: Run, as_of: date, failures: Sequence[Row]) -> None:

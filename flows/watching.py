@@ -11,7 +11,7 @@ from alerts.settings import Watchlist
 from flows.delivery import recipients
 from flows.run import Run
 from models.buckets import BUCKETS
-from models.flags import Flag
+from models.flags import NO_GOOD_NEWS, Flag
 from models.scoring import STATUSES, History
 from warehouse import alert_log, mail_queue
 from warehouse.connection import Row
@@ -99,11 +99,13 @@ def timeline(history: History) -> rules.Timeline:
         priced=np.insert(np.ones(len(days.date), dtype=bool), places, False),
         dd=dd,
         bucket=bucket,
-        doubted=flags & (Flag.thin_trading | Flag.stale_price | Flag.share_jump) != 0,
+        doubted=flags & NO_GOOD_NEWS != 0,
+        equity=None if history.equity is None else np.insert(history.equity, places, np.nan),
         conditions={
             "stale_price": flags & Flag.stale_price != 0,
             "stale_statement": flags & Flag.stale_statement != 0,
             "share_jump": flags & Flag.share_jump != 0,
+            "debt_jump": flags & Flag.debt_jump != 0,
             rules.NOT_SCORED: ~np.isin(status, _NO_NEWS) & (once_scored | ~once_scored[-1:]),
         },
     )

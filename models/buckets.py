@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models.flags import Flag
+from models.flags import NO_GOOD_NEWS, NO_MARKET
 
 # A bucket is its place in this list. NR comes last, so that -1 names it too.
 BUCKETS = ("CCC", "B", "BB", "BBB", "A", "AA", "AAA", "NR")
@@ -31,10 +31,10 @@ def buckets(
     """One issuer's bucket on each day: down to the band of DD + margin, up to that of DD − margin.
 
     With no DD, or on a thin or stale price, it is the worse of the last bucket and today's if
-    that is B or CCC, and NR otherwise. It never rises on a share count that has just jumped.
+    that is B or CCC, and NR otherwise. It never rises on a day whose flags put good news in doubt.
     """
-    no_market = np.isnan(dd) | (flags & (Flag.thin_trading | Flag.stale_price) != 0)
-    may_rise = ~no_market & (flags & Flag.share_jump == 0)
+    no_market = np.isnan(dd) | (flags & NO_MARKET != 0)
+    may_rise = ~no_market & (flags & NO_GOOD_NEWS == 0)
     floors = np.where(may_rise, band(dd - margin, edges), NOT_RATED)
     ceilings = np.searchsorted(edges, dd + margin, side="right")
     signs = np.array([band(dd, edges), floors, ceilings, no_market])

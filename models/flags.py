@@ -28,10 +28,13 @@ class Flag(IntFlag):
     assumed_shares = auto()
     no_debt = auto()
     no_index = auto()
+    debt_jump = auto()
+    frozen_spell = auto()
 
 
-def names(bits: int) -> list[str]:
-    return [str(flag.name) for flag in Flag(bits)]
+NO_MARKET = Flag.thin_trading | Flag.stale_price
+# Each of these can raise DD with no better credit behind it.
+NO_GOOD_NEWS = NO_MARKET | Flag.share_jump | Flag.debt_jump | Flag.frozen_spell
 
 
 def count_in_window(events: NDArray[np.bool_], window: int) -> NDArray[np.float64]:
@@ -46,6 +49,14 @@ def price_flags(returns: NDArray[np.float64], window: int) -> NDArray[np.int64]:
         | Flag.price_jump * (count_in_window(np.abs(returns) > _PRICE_JUMP, window) > 0)
         | Flag.short_window * (count < window)
     )
+
+
+def frozen_spell(
+    returns: NDArray[np.float64], flags: NDArray[np.int64], window: int
+) -> NDArray[np.int64]:
+    """A share that trades again still has its suspension's flat days in the window."""
+    frozen = count_in_window((returns == 0) & (flags & Flag.stale_price != 0), window)
+    return Flag.frozen_spell * ((frozen > STALE_PRICE_DAYS) & (flags & NO_MARKET == 0))
 
 
 def stale_flags(days: Dates, moved_on: Dates, period_end: Dates) -> NDArray[np.int64]:

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from models.default_point import default_point
 from models.domain import Floats
-from models.flags import Flag, price_flags, stale_flags
+from models.flags import Flag, frozen_spell, price_flags, stale_flags
 from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Dates, Quotes, risk_free
 from models.rolling import Path, Places, yesterday
 from models.settings import ModelSettings
-from models.shares import checked_counts, split_factor
+from models.sheet_checks import checked_counts, checked_debts
 
 # Undoing a split leaves the rounding of a vendor's single-precision closes, which is no move.
 _ROUNDING = 1e-6
@@ -133,6 +133,7 @@ def daily_inputs(firm: Firm, market: Market, settings: ModelSettings) -> Inputs:
         * (has_rate & (stale_rate | has_statement & in_dollars & (peso_age > DAILY_FRESH_DAYS)))
     )
     flags, gap_date, gap_flags = _with_staleness(flags, firm.date, returns, sheets, market.sessions)
+    flags |= frozen_spell(returns, flags, settings.window)
     return Inputs(
         price=price,
         split_factor=split_factor(firm.splits, firm.date),
@@ -150,6 +151,16 @@ def daily_inputs(firm: Firm, market: Market, settings: ModelSettings) -> Inputs:
     )
 
 
+def split_factor(splits: Quotes, days: Dates) -> Floats:
+    """The units that one original unit, from before any split, has become by each day.
+
+    Prices and counts are both put in original units. A split then moves neither, however the
+    closes were restated and whenever the next filing comes.
+    """
+    factors = np.concatenate([[1.0], np.cumprod(splits.value)])
+    return factors[np.searchsorted(splits.date, days, side="right")]
+
+
 def index_returns(index: Quotes, days: Dates) -> Floats:
     """The IPC's log return between an issuer's consecutive days; NaN where it is not fresh."""
     level, age = index.on(days)
@@ -163,20 +174,18 @@ def _sheets(firm: Firm, price: Quotes, fix: Quotes, settings: ModelSettings) -> 
     kept = np.unique(np.maximum.accumulate(by_publication))
     period_end, published = every.period_end[kept], every.published[kept]
 
-    # A count with no stated basis is on the basis of the close at its period's end.
     basis = every.split_basis[kept]
-    at_period_end = np.maximum(np.searchsorted(firm.date, period_end, side="right") - 1, 0)
-    restated = firm.split_basis[at_period_end] > firm.date[at_period_end]
-    of_prices = np.maximum(period_end, firm.split_basis[at_period_end])
-    basis = np.where(np.isnat(basis), np.where(restated, of_prices, period_end), basis)
-
     units = every.traded_units[kept]
-    assets = every.total_assets[kept] * np.where(every.in_dollars[kept], fix.on(published)[0], 1)
+    to_pesos = np.where(every.in_dollars[kept], fix.on(published)[0], 1)
+    assets, unit_price = every.total_assets[kept] * to_pesos, price.on(published)[0]
     counts = checked_counts(
         period_end,
         stated=units / split_factor(firm.splits, basis),
         if_restated=units / split_factor(firm.splits, np.maximum(basis, published)),
-        worth=price.on(published)[0] / np.where(assets > 0, assets, np.nan),
+        worth=unit_price / np.where(assets > 0, assets, np.nan),
+    )
+    used, debt_fell = checked_debts(
+        period_end, every.total_liabilities[kept] * to_pesos, unit_price * counts.units
     )
     debt = default_point(
         settings.default_point,
@@ -184,9 +193,10 @@ def _sheets(firm: Firm, price: Quotes, fix: Quotes, settings: ModelSettings) -> 
         every.total_liabilities,
         every.short_term_debt,
         every.long_term_debt,
-    )[kept]
+    )[kept[used]]
     flags = (
         Flag.share_jump * counts.jumped
+        | Flag.debt_jump * debt_fell
         | Flag.assumed_shares * counts.assumed
         | Flag.vendor_statement * every.from_vendor[kept]
         | Flag.no_debt * (debt == 0)
@@ -195,7 +205,7 @@ def _sheets(firm: Firm, price: Quotes, fix: Quotes, settings: ModelSettings) -> 
         published=published,
         statement_id=np.append(every.statement_id[kept], -1),
         period_end=np.append(period_end, _NO_DATE),
-        in_dollars=np.append(every.in_dollars[kept], False),
+        in_dollars=np.append(every.in_dollars[kept[used]], False),
         debt=np.append(debt, np.nan),
         units=np.append(counts.units, np.nan),
         flags=np.append(flags, 0),

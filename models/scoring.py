@@ -1,6 +1,6 @@
 """One issuer's history of scores. Only the days whose inputs changed are estimated again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 
 import numpy as np
@@ -55,13 +55,14 @@ class Days:
 class History:
     """`days` has every stored price. The first `kept` stored scores still hold, the next
     `outdated` do not, and `rows` has the columns of the days after those kept. `gaps` has the days
-    with no price on which the standing changed."""
+    with no price on which the standing changed, and `equity` each day's equity value."""
 
     days: Days
     kept: int
     outdated: int
     rows: dict[str, NDArray]
     gaps: Days
+    equity: Floats | None = None
 
 
 def score(
@@ -91,9 +92,9 @@ def score(
     dd = np.concatenate([stored.dd[:kept], rows["dd"]])
     status[(status == 0) & np.isnan(dd)] = STATUSES.index("not_converged")
     days = Days(firm.date, dd, buckets(dd, flags, settings.bucket_edges, margin), status, flags)
-    return _history(
-        days, kept, stored, rows | {"input_hash": hashes[kept:]}, _gaps(inputs, days, settings)
-    )
+    rows["input_hash"] = hashes[kept:]
+    history = _history(days, kept, stored, rows, _gaps(inputs, days, settings))
+    return replace(history, equity=inputs.path.equity)
 
 
 def unscored(dates: Dates, stored: Stored) -> History:
@@ -171,7 +172,7 @@ def _rows(
 
 def _gaps(inputs: Inputs, days: Days, settings: ModelSettings) -> Days:
     last = np.searchsorted(days.date, inputs.gap_date) - 1
-    flags = inputs.gap_flags | days.flags[last] & Flag.no_index
+    flags = inputs.gap_flags | days.flags[last] & (Flag.no_index | Flag.frozen_spell)
     bucket, plain = days.bucket[last], band(days.dd[last], settings.bucket_edges)
     for gap in np.flatnonzero(flags & Flag.stale_price):
         bucket[gap] = without_market(bucket[gap], plain[gap])

@@ -14,7 +14,14 @@ Row = Mapping[str, Any]
 BANDS = ("CCC", "B", "BB", "BBB", "A", "AA", "AAA")
 DISTRESSED = BANDS[:2]
 # Flags under which a DD may well be too high.
-GRAVE_FLAGS = ("thin_trading", "stale_price", "stale_statement", "share_jump")
+GRAVE_FLAGS = (
+    "thin_trading",
+    "stale_price",
+    "stale_statement",
+    "share_jump",
+    "debt_jump",
+    "frozen_spell",
+)
 
 
 @dataclass(frozen=True)

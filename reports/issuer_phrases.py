@@ -30,6 +30,14 @@ ISSUER: Phrases = {
         "El balance es del {day}. No cuenta la deuda posterior, y las emisoras en problemas "
         "suelen dejar de reportar.",
     ),
+    "debt_jump": (
+        "Liabilities fell over eightfold from the last period. Check the statement's scale.",
+        "Los pasivos cayeron más de ocho veces frente al periodo anterior. Revise la escala.",
+    ),
+    "frozen_spell": (
+        "The window still holds the flat days of a suspension, so DD may be too high.",
+        "La ventana aún incluye los días planos de una suspensión: la DD puede estar inflada.",
+    ),
     "share_jump": (
         "The share count jumped and no split explains it. Equity value, and so DD, may be wrong.",
         "El número de acciones saltó sin un split que lo explique. El valor del capital, y con él "

@@ -16,6 +16,14 @@ KINDS: Phrases = {
     "stale_statement": ("Stopped filing", "Dejó de reportar"),
     "stale_price": ("The price has stopped moving", "El precio dejó de moverse"),
     "share_jump": ("The share count jumped", "Saltó el número de acciones"),
+    "debt_jump": (
+        "Liabilities fell too far to believe",
+        "Los pasivos cayeron de forma inverosímil",
+    ),
+    "equity_revised": (
+        "Past equity value was revised by over half: check its splits and share count",
+        "El valor de mercado pasado se revisó en más de la mitad: verifique splits y acciones",
+    ),
     "threshold_recovery": ("Recovered above the threshold", "Se recuperó sobre el umbral"),
     "upgrade": ("Upgraded", "Subió de categoría"),
 }
@@ -39,6 +47,8 @@ FLAGS: Phrases = {
     "stale_price": ("stale price", "precio estancado"),
     "stale_statement": ("old balance sheet", "balance antiguo"),
     "share_jump": ("unexplained jump in shares", "salto inexplicado en acciones"),
+    "debt_jump": ("unexplained fall in liabilities", "caída inexplicada de los pasivos"),
+    "frozen_spell": ("a suspension in the window", "suspensión dentro de la ventana"),
     "price_jump": ("price jump in the window", "salto de precio en la ventana"),
     "financial": ("financial firm: a poor fit", "financiera: el modelo se ajusta mal"),
     "short_window": ("short price history", "historia de precios corta"),

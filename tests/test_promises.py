@@ -42,7 +42,10 @@ def test_every_stored_row_survives_the_migrations(old_user, tmp_path):
         connect(before, read_only=True) as old,
         connect(old_user.home.warehouse, read_only=True) as new,
     ):
-        tables = "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main' AND table_name <> 'schema_version'"
+        tables = """
+            SELECT table_name FROM duckdb_tables()
+            WHERE schema_name = 'main' AND table_name <> 'schema_version'
+        """
         for (table,) in old.execute(tables).fetchall():
             query = f"SELECT {', '.join(old.table(table).columns)} FROM {table} ORDER BY ALL"
             assert new.execute(query).fetchall() == old.execute(query).fetchall(), table

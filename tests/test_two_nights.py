@@ -61,12 +61,13 @@ def test_a_crash_and_a_filing_make_exactly_one_digest(user, net, first_night):
 
     _, (recipients, digest) = server.received
     assert recipients == ["risk@example.com"]
-    assert digest["Subject"] == "CAIDA below 2.5; 2 downgrades; 1 sharp drop [loan book]"
+    assert digest["Subject"] == "CAIDA below 2.5; 2 downgrades; 2 sharp drops [loan book]"
     assert user.rows("SELECT issuer, kind, date FROM alerts WHERE NOT historical ORDER BY ALL") == [
         ("CAIDA", "downgrade", SECOND),
         ("CAIDA", "sharp_drop", SECOND),
         ("CAIDA", "threshold_breach", SECOND),
         ("DEUDA", "downgrade", SECOND),
+        ("DEUDA", "sharp_drop", SECOND),
     ]
     text = body(digest)
     assert re.findall(r"^(\w+) \[", text, re.MULTILINE) == ["CAIDA", "DEUDA"]
@@ -116,4 +117,16 @@ def test_restated_prices_and_an_amended_filing_keep_what_they_replaced(user, net
     """
     assert user.rows(points) == [(15e9,), (67.5e9,)]
     news = user.rows("SELECT kind, date FROM alerts WHERE NOT historical AND issuer = 'DEUDA'")
-    assert news == [("downgrade", FIRST)]
+    assert news == [("downgrade", FIRST), ("sharp_drop", FIRST)]
+
+
+def test_a_feed_that_loses_most_tickers_is_a_failure_and_is_mailed(user, net, first_night):
+    for issuer in ("CAIDA", "DEUDA"):
+        net.yahoo.remove(f"{issuer}.MX")
+        net.yahoo.set_prices(f"{issuer}.MX", WALKS[issuer][:-3])
+    assert "2 of 3 traded issuers" in user("fetch", "--as-of", FIRST, code=3).stderr
+    user("score", "--as-of", SECOND)
+    user("notify")
+    user("notify")
+    [mail] = user.outbox()
+    assert "Yahoo failed" in mail["Subject"]

@@ -61,6 +61,16 @@ def newest_period(db: Database, as_of: date) -> date | None:
     return value(db, "SELECT max(period_end) FROM statements WHERE published <= ?", [as_of])
 
 
+def last_prices_of_traded(db: Database, as_of: date) -> dict[str, date]:
+    """The newest price of each active issuer whose share has traded often in the last month."""
+    query = """
+        SELECT issuer, max(date) FROM prices JOIN issuers USING (issuer)
+        WHERE active AND date BETWEEN $day - 30 AND $day
+        GROUP BY issuer HAVING count(DISTINCT close) >= 5 ORDER BY issuer
+    """
+    return dict(db.execute(query, {"day": as_of}).fetchall())
+
+
 def settled_documents(db: Database, try_bad_ones: bool) -> set[str]:
     """Filings that are stored, and those found bad too often to ask for again."""
     found = db.execute(f"""

@@ -27,6 +27,7 @@ def store(
             statements.derive_units(db)
         else:
             counts += keyed.upsert(db, table, frame, source, loaded_at)
+    statements.settle_split_basis(db)
     return counts
 
 

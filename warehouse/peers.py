@@ -17,7 +17,8 @@ _DAYS = """
         status IN ('ok', 'no_trading') AND (
             list_contains(flags, 'thin_trading') OR list_contains(flags, 'stale_price')
         ) AS thin,
-        status = 'ok' AND NOT thin AND NOT list_contains(flags, 'share_jump') AS liquid
+        status = 'ok' AND NOT thin AND NOT list_contains(flags, 'share_jump')
+            AND NOT list_contains(flags, 'debt_jump') AS liquid
     FROM risk JOIN issuers USING (issuer)
 """
 _OWN = "own.issuer, own.date, equity_value_mxn, default_point_mxn, risk_free_rate"

@@ -16,16 +16,17 @@ _PRECEDENCE = """
     period_end, CASE source WHEN 'import' THEN 2 WHEN 'yahoo' THEN 0 ELSE 1 END,
     published, quarter IS NOT DISTINCT FROM '4D', statement_id
 """
-# The same figures with a stated publication date correct the date that was assumed.
+# An assumed date gives way to a later import with the same figures, or with an earlier date.
 _PUBLISHED = """
     published < $day AND NOT (published_assumed AND EXISTS (
         FROM statements dated
         WHERE NOT dated.published_assumed AND dated.statement_id > statements.statement_id
             AND dated.issuer = statements.issuer AND dated.period_end = statements.period_end
             AND dated.source = statements.source
-            AND dated.total_liabilities = statements.total_liabilities
             AND dated.quarter IS NOT DISTINCT FROM statements.quarter
-            AND dated.traded_units IS NOT DISTINCT FROM statements.traded_units
+            AND (dated.published <= statements.published
+                OR dated.total_liabilities = statements.total_liabilities
+                AND dated.traded_units IS NOT DISTINCT FROM statements.traded_units)
     ))
 """
 
@@ -58,7 +59,7 @@ def statements(db: Database, issuers: Sequence[str], as_of: date) -> list[Column
         statement_id, period_end, published, currency = 'USD' AS in_dollars,
         source = 'yahoo' AS from_vendor, total_assets, current_liabilities, total_liabilities,
         short_term_debt, long_term_debt, if(traded_units > 0, traded_units, NULL) AS traded_units,
-        split_basis
+        coalesce(split_basis, period_end) AS split_basis
     """
     return _split(db, columns, "statements", "issuer", issuers, _PUBLISHED, _PRECEDENCE, as_of)
 

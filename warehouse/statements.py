@@ -29,6 +29,14 @@ _SAME_LINE = """
         OR new.published_assumed AND new.document IS NOT NULL)
 """
 _DEADLINE = "CASE WHEN quarter = '4D' THEN 120 WHEN month(period_end) = 12 THEN 60 ELSE 30 END"
+# An undated correction must not rank below the version that it corrects.
+_LAST_VERSION = """
+    SELECT max(old.published) FROM statements old
+    WHERE old.issuer = frame.issuer AND old.period_end = frame.period_end::DATE
+        AND old.source = $source AND old.loaded_at < $time
+        AND (old.quarter IS NOT DISTINCT FROM '4D')
+            = (frame.quarter::VARCHAR IS NOT DISTINCT FROM '4D')
+"""
 
 
 def add_versions(db: Database, frame: "pd.DataFrame", source: str, loaded_at: datetime) -> Counts:
@@ -46,8 +54,10 @@ def add_versions(db: Database, frame: "pd.DataFrame", source: str, loaded_at: da
             WITH dated AS (
                 SELECT * REPLACE (
                     period_end::DATE AS period_end,
-                    coalesce(published::DATE, least(period_end::DATE + {_DEADLINE}, $day))
-                        AS published,
+                    coalesce(
+                        published::DATE,
+                        greatest(least(period_end::DATE + {_DEADLINE}, $day), ({_LAST_VERSION}))
+                    ) AS published,
                     if(traded_units IS NULL, period_end, split_basis)::DATE AS split_basis,
                     quarter::VARCHAR AS quarter, document::VARCHAR AS document
                 ), published IS NULL AS published_assumed, traded_units IS NULL AS units_derived,
@@ -81,6 +91,17 @@ def add_versions(db: Database, frame: "pd.DataFrame", source: str, loaded_at: da
     db.execute("DROP TABLE incoming")
     derive_units(db)
     return Counts(written - changed, changed, len(frame) - written)
+
+
+def settle_split_basis(db: Database) -> None:
+    """Traded units are on the basis of the first prices that they meet, and stay on it."""
+    if value(db, "SELECT count(*) FROM statements WHERE split_basis IS NULL"):
+        db.execute("""
+            UPDATE statements s SET split_basis = greatest(s.period_end, p.basis) FROM (
+                SELECT issuer, max(split_basis) FILTER (split_basis > date) AS basis
+                FROM prices GROUP BY issuer
+            ) p WHERE p.issuer = s.issuer AND s.split_basis IS NULL
+        """)
 
 
 def derive_units(db: Database) -> None:

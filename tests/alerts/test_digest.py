@@ -4,7 +4,7 @@ import pytest
 
 from alerts.mail import Letter, compose
 from tests.alerts.market import DAYS, EVE, HOSTILE, LAST, SETTINGS, night
-from tests.homes import body, read_mail
+from tests.homes import body, read_mail, sheet
 
 
 def watch(user, *lists):
@@ -108,3 +108,11 @@ def test_an_issuer_that_loses_its_score_is_not_passed_over(analyst, undone, reas
     _, mail = analyst.outbox()
     assert mail["Subject"] == "CALM, CRASH, WEAK can no longer be scored [all]"
     assert reason in body(mail)
+
+
+def test_the_baseline_names_a_distressed_issuer_whose_dd_looks_high(analyst):
+    analyst.give("statements", [sheet("WEAK", "2024-12-31", 150e9, shares=30e9)])
+    night(analyst, EVE)
+    [mail] = analyst.outbox()
+    assert mail["Subject"].startswith("Baseline: no issuer below 2.5; 1 more in B or CCC")
+    assert re.search(r"WEAK +(B|CCC) .* unexplained jump in shares", body(mail))

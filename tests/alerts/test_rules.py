@@ -105,3 +105,21 @@ def test_a_stale_price_is_told_once_though_a_late_price_comes():
     assert said(look(stopped, found.told, day=3)) == []
     late = line([5, 5, 5], stale=[0, 0, 1], priced=[True, True, False])
     assert said(look(late, found.told, day=3)) == []
+
+
+def test_a_breach_that_the_baseline_did_not_name_is_told_when_it_comes_again():
+    told = look(line([2.4, 2.6])).told
+    assert said(look(line([2.4, 2.6, 2.45]), told)) == [(2, "threshold_breach")]
+
+
+def test_a_lower_threshold_is_no_recovery_and_can_be_breached():
+    told = look(line([2.8]), threshold=4).told
+    lowered = look(line([2.8]), told, threshold=2.4)
+    assert said(lowered) == []
+    assert said(look(line([2.8, 2.3]), lowered.told, threshold=2.4)) == [(1, "threshold_breach")]
+
+
+def test_a_revision_that_lowers_the_whole_past_is_a_sharp_drop_once():
+    found = look(line([12] * 31), look(line([20] * 30)).told)
+    assert said(found) == [(30, "sharp_drop")]
+    assert said(look(line([12] * 32), found.told)) == []

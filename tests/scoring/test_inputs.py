@@ -227,3 +227,11 @@ def test_each_status_says_why_there_is_no_dd(desk):
 def test_calibrated_pd_follows_the_curve():
     found = calibrated_pd([-1, 2, 4.125, 20], ModelSettings().calibration)
     assert found == pytest.approx([0.841345, 0.0293, (0.0056 * 0.0014) ** 0.5, 0.0002], rel=1e-5)
+
+
+@pytest.mark.parametrize(("first", "second"), [("2024-11-06", None), (None, "2024-10-15")])
+def test_a_correction_is_in_force_whichever_version_has_the_date(desk, first, second):
+    desk.market()
+    desk.store("statements", [sheet("ACME", "2024-09-30", 40e9, published=first)])
+    desk.store("statements", [sheet("ACME", "2024-09-30", 200e9, published=second)])
+    assert set(desk.score()["default_point_mxn"].dropna()) == {150e9}

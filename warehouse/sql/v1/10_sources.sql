@@ -69,7 +69,7 @@ CREATE TABLE statements (
     shares_repurchased DOUBLE, -- Repurchased shares as filed.
     traded_units DOUBLE, -- As given; or shares, less repurchased ones where the issuer counts them in, over shares_per_unit.
     units_derived BOOLEAN NOT NULL, -- True if traded_units comes from shares, and so follows the issuers table.
-    split_basis DATE, -- The count is restated for splits up to this day. NULL: as the close at period_end is.
+    split_basis DATE, -- The count is restated for splits up to this day. Given traded units take that of the prices, and are NULL here until there are some.
     document VARCHAR, -- The filing that was read. NULL for a vendor's or a user's table.
     source VARCHAR NOT NULL, -- bmv, biva, yahoo or import.
     loaded_at TIMESTAMP NOT NULL

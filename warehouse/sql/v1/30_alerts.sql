@@ -2,7 +2,7 @@
 CREATE TABLE alerts (
     issuer VARCHAR NOT NULL,
     date DATE NOT NULL, -- The day on which it happened; the as-of date if revised data brought it.
-    kind VARCHAR NOT NULL, -- threshold_breach, threshold_recovery, downgrade, upgrade, sharp_drop, stale_price, stale_statement, share_jump or not_scored.
+    kind VARCHAR NOT NULL, -- threshold_breach, threshold_recovery, downgrade, upgrade, sharp_drop, stale_price, stale_statement, share_jump, debt_jump, equity_revised or not_scored.
     watchlist VARCHAR NOT NULL, -- The watchlist's name in the settings.
     dd DOUBLE,
     from_bucket VARCHAR, -- The bucket before.
@@ -54,5 +54,7 @@ CREATE TABLE internal.alert_state (
     in_breach BOOLEAN NOT NULL, -- True from a breach until its recovery.
     conditions VARCHAR[] NOT NULL, -- The kinds of alert whose condition still holds.
     falling BOOLEAN NOT NULL, -- True while the fall of the last sharp_drop goes on.
+    threshold DOUBLE, -- The threshold that in_breach refers to.
+    equity_value_mxn DOUBLE,
     dropped_on DATE -- The day of the last sharp_drop.
 );

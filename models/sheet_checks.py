@@ -1,8 +1,4 @@
-"""Splits and share counts.
-
-Prices and counts are both put in an issuer's original units, those before any split. A split
-then moves neither, however the closes were restated and whenever the next filing comes.
-"""
+"""Each balance sheet against the period before: a wrong count or scale makes any firm look safe."""
 
 from dataclasses import dataclass
 
@@ -10,18 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.domain import Floats
-from models.rates import Dates, Quotes
+from models.rates import Dates
 
 _JUMP = 1.5
+_DEBT_FALL = 8
 _WRONG_SCALE = 100
 # Equity value over book assets. Real issuers in default reach 0.005, and the dearest about 10.
 _LEAST_PLAUSIBLE, _MOST_PLAUSIBLE = 0.001, 100
-
-
-def split_factor(splits: Quotes, days: Dates) -> Floats:
-    """The units that one original unit has become by each day."""
-    factors = np.concatenate([[1.0], np.cumprod(splits.value)])
-    return factors[np.searchsorted(splits.date, days, side="right")]
 
 
 @dataclass(frozen=True)
@@ -66,6 +57,27 @@ def checked_counts(period_end: Dates, stated: Floats, if_restated: Floats, worth
             )
             units[at] = previous if assumed[at] else count
     return Counts(units, jumped, assumed)
+
+
+def checked_debts(
+    period_end: Dates, liabilities: Floats, equity: Floats
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """Per statement: the one whose debt to use, and whether liabilities fell over eightfold.
+
+    Both amounts are in pesos. A fall of over a hundredfold is a statement filed in thousands,
+    unless it is the earlier liabilities that were out of all proportion to equity value.
+    """
+    used, fell = np.arange(len(liabilities)), np.zeros(len(liabilities), dtype=bool)
+    previous = None
+    for at in range(1, len(liabilities)):
+        if period_end[at] != period_end[at - 1]:
+            previous = used[at - 1]
+        if previous is None or liabilities[previous] * _LEAST_PLAUSIBLE > equity[at]:
+            continue
+        fell[at] = liabilities[previous] > _DEBT_FALL * liabilities[at]
+        if liabilities[previous] > _WRONG_SCALE * liabilities[at]:
+            used[at] = previous
+    return used, fell
 
 
 def _times(one: float, other: float) -> float:
