@@ -98,6 +98,7 @@ def write_digest(digest: Digest) -> Letter:
         "chart_width": mail_chart.WIDTH,
         "good_news": words.GOOD_NEWS,
         "day": lambda when: words.day(when, language),
+        "month": lambda when: words.day(when, language).partition(" ")[2],
         "number": words.number,
         "change": words.change,
         "probability": words.probability,

@@ -4,6 +4,7 @@ import os
 import re
 import smtplib
 import ssl
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -61,6 +62,7 @@ def compose(letter: Letter, message_id: str, smtp: SmtpSettings | None, to: Sequ
 def save(outbox: Path, name: str, content: bytes) -> Path:
     """Write a mail to the outbox. The same name again replaces it, so a retry leaves no twin."""
     outbox.mkdir(parents=True, exist_ok=True)
+    name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     path = outbox / (re.sub(r"[^\w-]+", "-", name, flags=re.ASCII).strip("-") + ".eml")
     partial = outbox / ".partial"
     with partial.open("wb") as file:

@@ -88,7 +88,7 @@ TEXT: Phrases = {
         "Not rated: a share that does not trade looks safer than it is.",
         "Sin categoría: una acción que no opera parece más segura de lo que es.",
     ),
-    "defaulted": ("Default recorded on {day}", "Incumplimiento registrado el {day}"),
+    "defaulted": ("Default event in {month}", "Evento de incumplimiento en {month}"),
     "indicative": ("indicative", "indicativa"),
     "indicative_dd": (
         "Indicative DD, at its peers' volatility: {dd} ({bucket}).",

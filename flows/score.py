@@ -21,6 +21,7 @@ from warehouse.connection import Database, transaction
 Scorer = Callable[[Iterable[batches.Work]], Iterable[batches.Scored]]
 
 _BATCH = 35
+_LEAST_THRESHOLD = 0.5
 _FLAG_NAMES = [str(flag.name) for flag in Flag]
 
 
@@ -39,6 +40,13 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_here) -> Outcome:
                 "there. "
                 f"`bmvrisk status --as-of {run.as_of}` shows the earlier day."
             )
+        for watchlist in settings.watchlists:
+            if settings.threshold(watchlist) < _LEAST_THRESHOLD:
+                outcome.warn(
+                    f"A threshold of {settings.threshold(watchlist):g} is seldom breached before a "
+                    "default. It is a DD, usually 2 to 3, and not a probability.",
+                    watchlist.name,
+                )
         issuers = [issuer for issuer in run.directory if issuer.kind != "index"]
         progress.tell("Scoring", 0, len(issuers))
         market = batches.read_market(db, settings, through)

@@ -28,6 +28,11 @@ from models.settings import ModelSettings
 _HEARTBEAT = re.compile(r"""heartbeat_url\s*=\s*["']([^"'\s]+)""")
 # Blotting out anything shorter would damage ordinary words.
 _SHORTEST_SECRET = 6
+_PLAIN_WORDS = {
+    "issuers": 'name at least one issuer, or write "all"',
+    "name": "give a name, on one line",
+    "heartbeat_url": "must start with https:// or http://",
+}
 
 
 class Settings(BaseModel):
@@ -177,6 +182,8 @@ def _explained(fault: ErrorDetails) -> tuple[str, str]:
         )
     if fault["type"] == "missing":
         return place, "missing; add it"
+    if fault["type"] in ("too_short", "string_pattern_mismatch") and key in _PLAIN_WORDS:
+        return place, _PLAIN_WORDS[key]
     if place == "watchlist" and isinstance(fault["input"], dict):
         return place, "write [[watchlist]], with two brackets"
     # An address can hold a secret.

@@ -110,6 +110,12 @@ def test_an_issuer_that_loses_its_score_is_not_passed_over(analyst, undone, reas
     assert reason in body(mail)
 
 
+def test_a_recorded_default_is_shown_beside_the_score(analyst):
+    analyst.give("defaults", {"issuer": ["WEAK"], "date": ["2025-01"], "event": ["missed coupon"]})
+    night(analyst, EVE)
+    assert re.search(r"WEAK .* Default event in Jan 2025", body(analyst.outbox()[0]))
+
+
 def test_the_baseline_names_a_distressed_issuer_whose_dd_looks_high(analyst):
     analyst.give("statements", [sheet("WEAK", "2024-12-31", 150e9, shares=30e9)])
     night(analyst, EVE)

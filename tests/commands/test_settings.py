@@ -15,6 +15,7 @@ from flows.settings import Settings, load_settings
         ("[model]\ndrift = 5", "model.drift"),
         ("[alerts]\nthreshold = 2,5", "line 2"),
         ("[alerts]\nthreshold = nan", "alerts.threshold"),
+        ('[[watchlist]]\nname = "a"\nissuers = []', "name at least one issuer"),
         ('[watchlist]\nname = "a"', "two brackets"),
         ('[[watchlist]]\nname = "a"\n[[watchlist]]\nname = "a"', "two watchlists are named 'a'"),
         (
@@ -44,3 +45,8 @@ def test_init_writes_the_defaults_and_every_line_can_be_switched_on(user):
     assert load_settings(user.home) == Settings()
     every_line = re.sub(r"^#(?=\S)", "", user.home.settings.read_text(), flags=re.MULTILINE)
     assert Settings.model_validate(tomllib.loads(every_line)).smtp.port == 587
+
+
+def test_a_probability_given_as_the_threshold_is_warned_of(user):
+    user.set("[alerts]\nthreshold = 0.02")
+    assert "not a probability" in user("score", "--as-of", "2025-01-10").stderr
