@@ -43,7 +43,8 @@ def import_(
         date | None, date_option("The day on which the filings were published.")
     ] = None,
     scale: Annotated[
-        str | None, typer.Option(help="Amounts are in units, thousands or millions.")
+        str | None,
+        typer.Option(help="Of the amounts: units, thousands, millions, billions or a number."),
     ] = None,
     currency: Annotated[
         str | None, typer.Option(help="MXN or USD, if the file does not say.")
@@ -118,7 +119,8 @@ def undo(
     with progress_bar():
         undone, removed = undo(home_of(context), number)
     say(
-        f"Undid import {undone['import_id']} ({undone['file']}): {removed:,} rows taken back. "
+        f"Undid import {undone['import_id']} ({undone['file']}): "
+        f"{removed:,} {'row' if removed == 1 else 'rows'} taken back. "
         "`bmvrisk score` brings the scores into line."
     )
 
@@ -136,7 +138,8 @@ def _print_result(result: "Imported", dry_run: bool) -> None:
         else ""
     )
     say(
-        f"{result.file.name}: {counts.added:,} added, {counts.changed:,} changed, "
+        f"{result.file.name} ({result.reading.summary}): "
+        f"{counts.added:,} added, {counts.changed:,} changed, "
         f"{counts.unchanged:,} unchanged, {sum(skipped.values()):,} skipped.{ending}"
     )
     for reason, count in skipped.items():

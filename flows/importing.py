@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,9 @@ from typing import Any
 from connectors import filings
 from connectors.archive import Archive, Entry
 from connectors.errors import InputError
-from connectors.files import text
+from connectors.files import preview, text
 from connectors.files.kinds import Reading, read_import
 from connectors.files.options import ReadOptions
-from connectors.issuers import Directory
 from flows import calendar, progress
 from flows.errors import UsageError
 from flows.home import Home
@@ -24,6 +24,7 @@ from warehouse.connection import Database, Row, now, transaction
 from warehouse.keyed import Counts
 
 SOURCE = "import"
+_MAIN_AMOUNTS = ["total_assets", "current_liabilities", "total_liabilities", "equity", "shares"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,10 @@ def import_files(
 def undo(home: Home, number: int | None) -> tuple[Row, int]:
     """Take back an import, by default the last. Gives its row of `imports` and the rows removed."""
     with writing(home, load_settings(home)) as db:
-        standing = [row for row in loads.imports(db) if not row["undone_at"]]
+        every = loads.imports(db)
+        if any(row["undone_at"] and row["import_id"] == number for row in every):
+            raise UsageError(f"Import {number} is already undone. To redo it, import its file.")
+        standing = [row for row in every if not row["undone_at"]]
         chosen = [row for row in standing if number in (None, row["import_id"])]
         if not chosen:
             which = "There is no import" if number is None else f"There is no import {number}"
@@ -91,7 +95,9 @@ def undo(home: Home, number: int | None) -> tuple[Row, int]:
 
 def replay(db: Database, entry: Entry) -> Counts:
     """Store an archived import again, as of its own time, inside the caller's transaction."""
-    reading = _read(entry.read(), entry.meta, directory(db), None)
+    # It was accepted once, so nothing that is merely doubtful may lose it now.
+    how = {**entry.meta, "options": entry.meta["options"] | {"force": True}}
+    reading = _read(db, entry.read(), how, against_stored=False)
     return loads.store(db, reading.tables, SOURCE, entry.stored_at)
 
 
@@ -99,11 +105,14 @@ def _import(
     db: Database, archive: Archive, file: Path, how: Mapping[str, Any], dry_run: bool
 ) -> Imported:
     content = text.read_bytes(file)
-    reading = _read(content, how, directory(db), held.liabilities(db))
+    reading = _read(db, content, how, against_stored=True)
     if dry_run:
         with transaction(db, keep=False):
-            return Imported(file, loads.store(db, reading.tables, SOURCE, now()), reading)
-    entry = archive.store(SOURCE, file.name, content, how)
+            counts = loads.store(db, reading.tables, SOURCE, now())
+            if how["kind"] == "filings":
+                reading.notes.append(_publication(db, reading, how["published"]))
+            return Imported(file, counts, reading)
+    entry = archive.store(SOURCE, file.name, content, _with_issuer(how, reading))
     number = None
     try:
         with transaction(db):
@@ -118,11 +127,33 @@ def _import(
     return Imported(file, counts, reading, number)
 
 
-def _read(content: bytes, how: Mapping[str, Any], issuers: Directory, stored: Any) -> Reading:
-    name = how["name"]
+def _with_issuer(how: Mapping[str, Any], reading: Reading) -> Mapping[str, Any]:
+    """Record a sole issuer, since one listed later could make the file's name ambiguous."""
+    if how["kind"] in ("rates", "issuers", "filings"):
+        return how
+    found = {issuer for frame in reading.tables.values() for issuer in frame["issuer"].unique()}
+    return {**how, "options": how["options"] | {"issuer": found.pop()}} if len(found) == 1 else how
+
+
+def _publication(db: Database, reading: Reading, given: str | None) -> str:
+    if given:
+        return f"Published on {given}, from --published"
+    stored = held.publication(db, reading.tables["statements"]["document"].iloc[0])
+    origin = "assumed (--published says otherwise)" if stored["published_assumed"] else "as stored"
+    return f"Published on {stored['published']}, {origin}"
+
+
+def _read(db: Database, content: bytes, how: Mapping[str, Any], against_stored: bool) -> Reading:
+    name, issuers = how["name"], directory(db)
     if how["kind"] != "filings":
         return read_import(
-            how["kind"], content, name, issuers, ReadOptions(**how["options"]), stored
+            how["kind"],
+            content,
+            name,
+            issuers,
+            ReadOptions(**how["options"]),
+            held.liabilities(db) if against_stored else None,
+            partial(held.prices_and_splits, db) if against_stored else None,
         )
     filing = filings.read_filing(content, name)
     issuer = issuers.find(filing.key)
@@ -142,7 +173,9 @@ def _read(content: bytes, how: Mapping[str, Any], issuers: Directory, stored: An
         if frame["shares"].isna().all()
         else []
     )
-    return Reading({"statements": frame}, {}, [note], warnings)
+    return Reading(
+        {"statements": frame}, {}, [note, preview.values(frame.iloc[0][_MAIN_AMOUNTS])], warnings
+    )
 
 
 def _files(paths: Sequence[Path], suffixes: Sequence[str]) -> Iterator[Path]:

@@ -108,6 +108,23 @@ def liabilities(db: Database) -> "pd.DataFrame":
     """).df()
 
 
+def prices_and_splits(db: Database, issuers: list[str]) -> tuple["pd.DataFrame", "pd.DataFrame"]:
+    chosen = "WHERE issuer IN (SELECT unnest(?::VARCHAR[]))"
+    return (
+        db.execute(f"SELECT issuer, date, close, split_basis FROM prices {chosen}", [issuers]).df(),
+        db.execute(f"SELECT issuer, date, ratio FROM splits {chosen}", [issuers]).df(),
+    )
+
+
+def publication(db: Database, document: str) -> Row:
+    """The day of publication in the last version stored of a filing."""
+    query = """
+        SELECT published, published_assumed FROM statements WHERE document = ?
+        ORDER BY statement_id DESC LIMIT 1
+    """
+    return rows(db, query, [document])[0]
+
+
 def _latest(table: str, key: str) -> str:
     return f"""
         FROM {table} WHERE source = $1

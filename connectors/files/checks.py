@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from connectors.files.preview import show
 from connectors.files.table import Table
 
 
@@ -58,19 +59,13 @@ def unique(table: Table, frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
                 at = clash.idxmax()
                 one = repeats.loc[at]
                 same = (groups.ngroup() == groups.ngroup()[at]) & repeats[column].notna()
-                subject = ", ".join(_show(value) for value in one[keys].dropna())
+                subject = ", ".join(show(value) for value in one[keys].dropna())
                 raise table.error(
                     one["row"],
-                    f"{subject} is given twice: its {column} is {_show(one[column])} here and "
-                    f"{_show(first[at])} in {table.row_name(repeats['row'][same].iloc[0])}. "
+                    f"{subject} is given twice: its {column} is {show(one[column])} here and "
+                    f"{show(first[at])} in {table.row_name(repeats['row'][same].iloc[0])}. "
                     "Remove the wrong one.",
                 )
         table.skip("repeats an earlier row", repeats["row"][repeats.duplicated(keys)].to_numpy())
         frame = pd.concat([frame[~repeated], groups.first().reset_index()])
     return frame.sort_values(keys, ignore_index=True)
-
-
-def _show(value: object) -> str:
-    if isinstance(value, pd.Timestamp):
-        return f"{value:%Y-%m-%d}"
-    return f"{value:.15g}" if isinstance(value, float) else str(value)

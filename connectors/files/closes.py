@@ -7,7 +7,7 @@ from connectors.files.table import Table
 
 _SPARSE_GAP_DAYS = 5
 _SPARSE_RUN = 8
-_IMPLAUSIBLE_STEP = 50
+IMPLAUSIBLE_STEP = 50
 
 
 def check_closes(table: Table, frame: pd.DataFrame) -> None:
@@ -48,7 +48,7 @@ def _check_steps(table: Table, frame: pd.DataFrame) -> None:
     step = frame["close"] / frame["before"]
     doubt(
         table,
-        frame[(step > _IMPLAUSIBLE_STEP) | (step < 1 / _IMPLAUSIBLE_STEP)],
+        frame[(step > IMPLAUSIBLE_STEP) | (step < 1 / IMPLAUSIBLE_STEP)],
         lambda one: (
             f"the close of {one['issuer']} goes from {one['before']:g} to {one['close']:g} on "
             f"{one['date']:%Y-%m-%d}. Look for a misplaced decimal mark or a shifted column."

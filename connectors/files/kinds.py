@@ -6,7 +6,8 @@ import pandas as pd
 
 from connectors.batch import shaped
 from connectors.errors import InputError
-from connectors.files import credit_events, listing, prices, rates, statements
+from connectors.files import credit_events, listing, preview, prices, rates, statements
+from connectors.files.joins import StoredPrices, check_joins
 from connectors.files.options import ReadOptions
 from connectors.files.table import read_table
 from connectors.issuers import Directory
@@ -34,6 +35,10 @@ class Reading:
     notes: list[str]
     warnings: list[str]
 
+    @property
+    def summary(self) -> str:
+        return preview.summary(next(iter(self.tables.values())))
+
 
 def read_import(
     kind: str,
@@ -42,11 +47,13 @@ def read_import(
     directory: Directory,
     options: ReadOptions,
     stored_statements: pd.DataFrame | None = None,
+    stored_prices: StoredPrices | None = None,
 ) -> Reading:
     """Read a whole file, or raise InputError.
 
     `stored_statements` (issuer, period_end, currency, total_liabilities) is what the warehouse
-    holds, against which new liabilities are checked for scale.
+    holds, against which new liabilities are checked for scale. `stored_prices` does the same for
+    closes.
     """
     if kind not in _KINDS:
         raise InputError(f"{kind!r} cannot be imported. The kinds are {', '.join(KINDS)}.")
@@ -68,8 +75,14 @@ def read_import(
     if frames[kind].empty:
         reasons = "; ".join(list(table.skipped)[:5])
         raise InputError(f"{name}: no row can be imported. Skipped: {reasons}")
+    if kind == "prices" and stored_prices:
+        check_joins(table, frames, stored_prices)
     ignored = [text for at, text in enumerate(table.header) if text and at not in table.used]
     if ignored:
         table.note(f"Columns ignored: {', '.join(dict.fromkeys(ignored))}")
+    rows = frames[kind]["row"]
+    for label, at in (("First", rows.argmin()), ("Last", rows.argmax()))[: len(rows)]:
+        one = frames[kind].iloc[at]
+        table.note(f"{label} ({table.row_name(one['row'])}): {preview.values(one.drop('row'))}")
     tables = {title: shaped(title, frame.drop(columns="row")) for title, frame in frames.items()}
     return Reading(tables, table.skipped, table.notes, table.warnings)

@@ -8,12 +8,14 @@ import pandas as pd
 
 from connectors.errors import InputError
 from connectors.files.checks import drop, refuse
+from connectors.files.lookalikes import leftover_words, lookalike
 from connectors.files.table import Table
 from connectors.files.words import ISSUER, names
 from connectors.issuers import Directory
 
 # Keys that are also everyday words, as in "precios bolsa.csv".
 _EVERYDAY = names("AGUA, BOLSA, CABLE, GAP, HOTEL, IDEAL, LAB, MEGA, PASA, SPORT, STORAGE, VISTA")
+_LONGEST_TITLE = 5000
 
 
 def find_issuer(directory: Directory, name: str) -> str | None:
@@ -63,9 +65,11 @@ def only_chosen(table: Table, frame: pd.DataFrame, directory: Directory) -> pd.D
 
 def sole_issuer(table: Table, directory: Directory) -> str:
     """The issuer of a file that has no column for it."""
+    title = " ".join(" ".join(row) for row in table.asides)[:_LONGEST_TITLE]
+    texts = {"the file's name": table.stem, "the title": title}
     places = {
-        "the file's name": _mentioned(table.stem, directory),
-        "the title": _mentioned(" ".join(" ".join(row) for row in table.asides), directory, True),
+        place: _mentioned(text, directory, prose=place == "the title")
+        for place, text in texts.items()
     }
     mentioned = sorted(set().union(*places.values()))
     if chosen := _flagged(table, directory):
@@ -79,9 +83,21 @@ def sole_issuer(table: Table, directory: Directory) -> str:
             f"{table.name}: the issuer {problem}. Give --issuer, or add an 'issuer' column. "
             + ("" if mentioned else f"In the file's name, {directory.not_listed(table.stem)}")
         )
+    issuer = next(one for one in directory if one.issuer == mentioned[0])
+    for place, text in texts.items():
+        if other := lookalike(text, issuer, directory):
+            raise InputError(
+                f"{table.name}: {place} could mean {other.issuer} ({other.name}), not "
+                f"{issuer.issuer}. Say whose rows these are with --issuer."
+            )
     origin = next(place for place, found in places.items() if found)
-    table.note(f"Issuer {mentioned[0]}, from {origin}")
-    return mentioned[0]
+    if places["the file's name"] and (words := leftover_words(table.stem, issuer)):
+        table.warnings.append(
+            f"Read as {issuer.issuer}, though the file's name also says {' '.join(words)!r}. "
+            "If that is another company, run `bmvrisk undo` and give --issuer."
+        )
+    table.note(f"Issuer {issuer.issuer}, from {origin}")
+    return issuer.issuer
 
 
 def _flagged(table: Table, directory: Directory) -> str | None:
@@ -94,7 +110,7 @@ def _flagged(table: Table, directory: Directory) -> str | None:
 
 def _mentioned(text: str, directory: Directory, prose: bool = False) -> set[str]:
     """The issuers named in a text. Short keys and everyday words count only if they stand out."""
-    text = re.sub(r"\(\d+\)", "", unicodedata.normalize("NFC", text[:5000])).strip()
+    text = re.sub(r"\(\d+\)", "", unicodedata.normalize("NFC", text)).strip()
     if whole := find_issuer(directory, text):
         return {whole}
     found = set()

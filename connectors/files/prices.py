@@ -14,6 +14,7 @@ from connectors.files.naming import find_issuer, only_chosen, sole_issuer, with_
 from connectors.files.table import Table
 from connectors.files.words import CURRENCY, DATE, ISSUER, key, names, plain, says_dollars
 from connectors.issuers import Directory
+from connectors.series import BANXICO_IDS
 
 CLOSE = names(
     "close, cierre, precio de cierre, precio cierre, close price, closing price, cerrar, ultimo,"
@@ -30,13 +31,13 @@ _FIELDS = {"close": CLOSE, "adjusted": _ADJUSTED, "volume": _VOLUME, "ratio": _S
 _FIELD_OF = {key(alias): field for field, aliases in _FIELDS.items() for alias in aliases}
 PRICE_COLUMNS = (*ISSUER, *DATE, *CLOSE, *_ADJUSTED, *_VOLUME)
 SPLIT_COLUMNS = (*ISSUER, *DATE, *_RATIO)
+_ABROAD = re.compile(r"\b([ag]d[rs]s?|nyse|nasdaq|otc\w*|latibex|lse|xetra|us equity)\b")
+_FOREIGN_MONEY = re.compile(r"\b(usd?|dlls?|dolar(es)?|dollars?|eur|euros?)\b")
 
 
 def read_prices(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
-    if "usd mxn" in plain(table.stem) and not table.options.issuer:
-        raise InputError(
-            f"{table.name}: this is an exchange rate, not a share. Run `bmvrisk import rates`."
-        )
+    _refuse_rates(table)
+    _check_market(table)
     days = table.dates(date_column(table))
     fields = {} if any(table.tickers) else _find_fields(table)
     if fields.keys() & {"close", "adjusted"}:
@@ -64,6 +65,7 @@ def read_prices(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
 
 
 def read_splits(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
+    _check_market(table)
     days = table.dates(date_column(table))
     ratio = _ratios(table, table.require(_RATIO))
     frame = pd.DataFrame({"row": np.arange(len(table)), "date": days, "ratio": ratio})
@@ -82,6 +84,37 @@ def date_column(table: Table) -> int:
         if key(name) in ("", "index", "indexlevel0", "unnamed0") and any(table.text(column)):
             return column
     raise table.lacks(DATE)
+
+
+def _refuse_rates(table: Table) -> None:
+    if "usd mxn" in plain(table.stem) and not table.options.issuer:
+        raise InputError(
+            f"{table.name}: this is an exchange rate, not a share. Run `bmvrisk import rates`."
+        )
+    headers = {key(name) for name in table.header} - {"", *map(key, DATE)}
+    known = headers & {*map(key, BANXICO_IDS), *map(key, BANXICO_IDS.values())}
+    # Banxico also publishes the IPC, so --issuer may claim an id that is no known rate.
+    coded = {name for name in headers if re.fullmatch(r"s[a-z]\d+", name)}
+    rates = known if table.options.issuer else known | coded
+    if headers and headers in (rates, {"series", "value"}):
+        raise InputError(
+            f"{table.name}: these are rates, not share prices. Run `bmvrisk import rates`."
+        )
+
+
+def _check_market(table: Table) -> None:
+    """A receipt traded abroad bears the issuer's name, but is another unit in another currency."""
+    name, title = plain(table.stem), plain(" ".join(chain(*table.asides)))
+    found = _ABROAD.search(name) or _FOREIGN_MONEY.search(name) or _ABROAD.search(title)
+    if not found:
+        return
+    problem = f"{found[0].upper()} in its name or title suggests a foreign listing or currency."
+    if not table.options.issuer:
+        raise InputError(
+            f"{table.name}: {problem} Import the Mexican listing, in pesos. If that is what this "
+            "is, give --issuer, or take the word out."
+        )
+    table.warnings.append(f"{problem} Check that this is the Mexican listing, in pesos.")
 
 
 def _find_fields(table: Table) -> dict[str, int]:

@@ -17,6 +17,7 @@ _VALUE = names("value, valor, dato, rate, tasa, yield, rendimiento, tipo de camb
 RATE_COLUMNS = (*DATE, *_SERIES, *_VALUE, *CLOSE, *BANXICO_IDS, *BANXICO_IDS.values())
 
 _FX = "usd_mxn"
+_SPIKE = 3
 _BY_NAME = {key(name): series for series, code in BANXICO_IDS.items() for name in (series, code)}
 _BY_NAME |= {"fix": _FX, "tipodecambiofix": _FX, "tiiedefondeo": "tiie_fondeo"}
 _KNOWN = f"The series are {', '.join(BANXICO_IDS)}."
@@ -55,6 +56,7 @@ def read_rates(table: Table) -> dict[str, pd.DataFrame]:
     check_dates(table, frame, "date")
     frame = unique(table, frame, ["series", "date"])
     _check_values(table, frame)
+    _warn_of_spikes(table, frame[frame["value"] > 0])
     return {"rates": frame}
 
 
@@ -157,4 +159,23 @@ def _check_values(table: Table, frame: pd.DataFrame) -> None:
         table.warnings.append(
             f"{len(zero):,} rates are exactly 0 (first in {table.row_name(zero.min())}) and are "
             "stored so. If they stand for gaps, empty those cells."
+        )
+
+
+def _warn_of_spikes(table: Table, frame: pd.DataFrame) -> None:
+    """The first and last of a series have one neighbour, so they are held against the next two."""
+    values = frame.groupby("series")["value"]
+    frame = frame.assign(
+        before=values.shift(1).fillna(values.shift(-2)),
+        after=values.shift(-1).fillna(values.shift(2)),
+    )
+    ratios = frame[["before", "after"]].rdiv(frame["value"], axis=0)
+    spikes = frame[(ratios > _SPIKE).all(axis=1) | (ratios < 1 / _SPIKE).all(axis=1)]
+    for series, found in spikes.groupby("series"):
+        one = found.iloc[0]
+        more = f" ({len(found) - 1:,} more like it.)" if len(found) > 1 else ""
+        table.warnings.append(
+            f"{table.row_name(one['row'])}: {series} is {one['value']:g} on "
+            f"{one['date']:%Y-%m-%d}, beside {one['before']:g} and {one['after']:g}.{more} "
+            "If that is a slip, correct it and import the file again."
         )

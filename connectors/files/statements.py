@@ -10,6 +10,7 @@ from connectors.errors import InputError
 from connectors.files.checks import check_dates, doubt, drop, refuse, unique
 from connectors.files.money import currencies_of, scale_of, stated_scale
 from connectors.files.naming import with_issuers
+from connectors.files.proportions import check_proportions
 from connectors.files.table import Table
 from connectors.files.words import CURRENCY, DATE, ISSUER, names
 from connectors.issuers import Directory
@@ -103,6 +104,7 @@ def read_statements(
     frame = unique(table, frame, ["issuer", "period_end", "published"])
     checked = frame.reindex(columns=frame.columns.union([one[0] for one in (*_MONEY, *_COUNTS)]))
     _check_rows(table, checked)
+    check_proportions(table, checked)
     _check_against_neighbours(table, frame, stored)
     _check_sizes(table, checked)
     return {"statements": frame}

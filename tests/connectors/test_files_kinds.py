@@ -17,6 +17,8 @@ DIRECTORY = Directory(
         Issuer("ACME", ticker="ACMECPO.MX", former_keys="VIEJA", former_tickers="VIEJAB.MX"),
         Issuer("NU&EZ", ticker="NU&EZB-1.MX"),
         Issuer("Z", ticker="Z.MX"),
+        Issuer("REF", name="RICA-SODA ACME, S.A.B. DE C.V."),
+        Issuer("TLN", name="GRUPO TELENUBE, S.A.B."),
     ]
 )
 CLOSES = "date,close\n2024-01-15,10\n2024-01-16,11\n"
@@ -210,6 +212,10 @@ REFUSED = [
     ("prices", "Price,Close\nTicker,ACME\nDate,\n2024-01-15,1\n", "a foreign listing"),
     ("prices", "date,open\n2024-01-15,1\n", "no close column"),
     ("prices", "issuer,date,close\nACMEE,2024-01-15,1\n", "row 2: 'ACMEE'.*Did you mean ACME"),
+    ("prices", BANXICO + "04/01/2024,11.30,1\n", "bmvrisk import rates"),
+    ("prices", "series,date,value\ncetes_28,2024-01-04,11\n", "bmvrisk import rates"),
+    ("prices", "Rica-Soda Acme\n" + CLOSES, "the title could mean REF.*--issuer"),
+    ("prices", "Acme ADR\n" + CLOSES, "foreign listing.*--issuer"),
     ("splits", "date,ratio\n2024-01-15,02:01:00\n", "not a ratio"),
     ("rates", "series,date,value\ncetes_29,2024-01-04,11\n", "row 2: 'cetes_29' is not a known"),
     ("rates", "date,value\n2024-01-04,11\n", "Give --series"),
@@ -235,6 +241,11 @@ REFUSED = [
     ("defaults", "issuer,date\nGONE,2020-06\n", "no row can be imported.*'GONE'"),
 ]
 DOUBTED = [
+    ("statements", "period,assets,pasivo\n2024Q1,24e10,13e4\n", "row 2.*130,000.*total_assets"),
+    ("statements", "period,assets,pasivo\n2024Q1,24e7,13e10\n", "row 2.*scale with total_assets"),
+    ("statements", "period,equity,pasivo\n2024Q1,11e10,13e7\n", "row 2.*scale with equity"),
+    ("statements", "period,assets,pasivo,equity\n2024Q1,24e9,13e8,11e9\n", "row 2.*not add up"),
+    ("statements", "period,pasivo,pasivo corriente\n2024Q1,13e10,3e7\n", "row 2.*with current"),
     ("prices", CLOSES + "2024-01-17,1100\n", "row 4.*from 11 to 1100"),
     ("prices", CLOSES + "2204-01-17,11\n", "row 4.*in the future"),
     ("prices", "date,close\n" + spaced("12D"), "traded on these days only"),
@@ -265,7 +276,7 @@ def test_implausible_rows_need_force(kind, text, message):
         read(kind, text, "ACME.csv")
     reading = read(kind, text, "ACME.csv", force=True)
     assert len(reading.tables[kind]) == text.count("\n") - 1
-    assert "Accepted by --force" in reading.warnings[0]
+    assert any("Accepted by --force" in warning for warning in reading.warnings)
 
 
 @pytest.mark.parametrize(
@@ -282,3 +293,42 @@ def test_implausible_rows_need_force(kind, text, message):
 def test_unclear_issuers_and_wrong_flags(text, name, options, message):
     with pytest.raises(InputError, match=message):
         read("prices", text, name, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("Datos históricos Rica-Soda Acme.csv", "could mean REF"),
+        ("RicaSoda Acme.csv", "could mean REF"),
+        ("soda acme.csv", "could mean REF"),
+        ("acme vs telenube.csv", "could mean TLN"),
+        ("Acme ADR Stock Price History.csv", "ADR.*foreign listing"),
+        ("ACME_USD.csv", "USD.*foreign listing"),
+        ("acme (nyse).csv", "NYSE.*foreign listing"),
+    ],
+)
+def test_a_name_that_may_mean_another_share_needs_the_issuer(name, message):
+    with pytest.raises(InputError, match=f"{message}.*--issuer"):
+        read("prices", CLOSES, name, force=True)
+    assert rows(read("prices", CLOSES, name, issuer="REF"), "prices", "issuer") == ["REF"] * 2
+
+
+def test_only_unusual_words_in_a_name_are_warned_of():
+    assert "also says 'latam'" in read("prices", CLOSES, "Acme Latam.csv").warnings[0]
+    for name in ("precios acme 2024", "ACME_daily", "acme copy", "Grupo Acme CPO - copia (2)"):
+        assert not read("prices", CLOSES, f"{name}.csv").warnings
+
+
+@pytest.mark.parametrize(
+    ("values", "warned"),
+    [
+        ((8, 80, 8, 8), ["row 3: cetes_28 is 80"]),
+        ((8, 8, 8, 80), ["row 5: cetes_28 is 80"]),
+        ((11, 11, 1.1, 11), ["row 4: cetes_28 is 1.1"]),
+        ((14, 14, 50, 60), []),
+    ],
+)
+def test_a_rate_unlike_both_its_neighbours_is_warned_of(values, warned):
+    lines = [f"2024-01-1{day},{value}" for day, value in enumerate(values)]
+    reading = read("rates", "\n".join(["date,cetes_28", *lines]))
+    assert [warning.split(" on ")[0] for warning in reading.warnings] == warned

@@ -66,7 +66,8 @@ def test_undo_restores_what_was_replaced_and_keeps_what_a_later_file_repeated(us
     user("undo")
     assert stored(user) == PRICES["close"][:6].tolist()
     assert not user.rows("FROM prices_replaced")
-    assert "no import 3" in user("undo", 3, code=2).stderr
+    assert "Import 3 is already undone" in user("undo", 3, code=2).stderr
+    assert "no import 9" in user("undo", 9, code=2).stderr
     assert "now has data" in user("undo", 1, code=1).stderr
 
 
@@ -91,7 +92,7 @@ def test_every_version_of_a_statement_is_kept_and_a_repeat_is_none(user):
         user.give("statements", [sheet("ACME", "2024-09-30", debt)])
     versions = "SELECT total_liabilities FROM statements ORDER BY statement_id"
     assert user.rows(versions) == [(40e9,), (44e9,), (40e9,)]
-    user("undo")
+    assert ": 1 row taken back" in user("undo").stdout
     assert user.rows(versions) == [(40e9,), (44e9,)]
 
 
@@ -105,7 +106,12 @@ def test_a_filing_in_each_form(user, tmp_path, write):
             "import", "filings", tmp_path / "filing", "--published", "2024-09-01", code=2
         ).stderr
     )
+    shown = user("import", "filings", tmp_path / "filing", "--dry-run").stdout
+    assert f"total_liabilities {report.total_liabilities:,.0f}" in shown
+    assert "Published on 2024-10-30, assumed" in shown
     user("import", "filings", tmp_path / "filing", "--published", "2024-10-22")
+    shown = user("import", "filings", tmp_path / "filing", "--dry-run").stdout
+    assert "Published on 2024-10-22, as stored" in shown
     assert "1 unchanged" in user("import", "filings", tmp_path / "filing").stdout
     assert user.rows(
         "SELECT published::VARCHAR, total_liabilities, traded_units FROM statements"
@@ -120,3 +126,36 @@ def test_amending_a_shipped_issuer_keeps_its_other_columns(user):
     assert user.rows(cemex) == [("Cement", 3, "CEMEXCPO.MX", "import")]
     user("undo", 2)
     assert user.rows(cemex) == [("Materials", 3, "CEMEXCPO.MX", "shipped")]
+
+
+def test_a_dry_run_shows_the_range_and_the_parsed_rows(user):
+    shown = user.give("prices", PRICES[:3].assign(close=[10, 11, 12.5]), "--dry-run").stdout
+    assert "(ACME, 2025-01-02 to 2025-01-06): 3 added" in shown
+    assert "First (row 2): issuer ACME; date 2025-01-02; close 10" in shown
+    assert "Last (row 4): issuer ACME; date 2025-01-06; close 12.5" in shown
+
+
+@pytest.mark.parametrize("part", [slice(5, 10), slice(10, 15), slice(0, 5)])
+def test_closes_are_held_against_those_they_replace_or_adjoin(user, part):
+    user.give("prices", PRICES[5:10].assign(close=16.5))
+    error = user.give("prices", PRICES[part].assign(close=1650), code=2).stderr
+    assert "is 1650 on" in error and "16.5 is stored" in error and "--force" in error
+    assert not user.give("prices", PRICES[part].assign(close=20), "--dry-run").stderr
+    warning = user.give("prices", PRICES[part].assign(close=8.25)).stderr
+    assert "2.0 times apart" in warning and "import splits" in warning and "undo" in warning
+
+
+def test_a_split_on_record_explains_restated_closes(user):
+    user.give("prices", PRICES[:10].assign(close=1.0))
+    user.give("splits", {"issuer": ["ACME"], "date": [DAYS[10]], "ratio": [0.01]})
+    assert not user.give("prices", PRICES[5:].assign(close=100.0)).stderr
+
+
+def test_a_replay_is_not_judged_by_what_came_later(user, tmp_path):
+    user.give("prices", PRICES[:5].assign(close=1.0))
+    PRICES[5:10].assign(close=40.0).drop(columns="issuer").to_csv(tmp_path / "Acme Sur.csv")
+    user("import", "prices", tmp_path / "Acme Sur.csv")
+    user.give("prices", PRICES[10:15].assign(close=4000.0), "--force")
+    user.give("issuers", {"issuer": ["ASU"], "name": ["Acme Sur"]})
+    user("undo", 2)
+    assert stored(user) == [40] * 5 + [4000] * 5
