@@ -154,6 +154,7 @@ def _read(db: Database, content: bytes, how: Mapping[str, Any], against_stored: 
             ReadOptions(**how["options"]),
             held.liabilities(db) if against_stored else None,
             partial(held.prices_and_splits, db) if against_stored else None,
+            held.rates(db) if against_stored and how["kind"] == "rates" else None,
         )
     filing = filings.read_filing(content, name)
     issuer = issuers.find(filing.key)

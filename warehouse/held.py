@@ -116,6 +116,10 @@ def prices_and_splits(db: Database, issuers: list[str]) -> tuple["pd.DataFrame",
     )
 
 
+def rates(db: Database) -> "pd.DataFrame":
+    return db.execute("SELECT series, date, value FROM rates").df()
+
+
 def publication(db: Database, document: str) -> Row:
     """The day of publication in the last version stored of a filing."""
     query = """

@@ -48,12 +48,13 @@ def read_import(
     options: ReadOptions,
     stored_statements: pd.DataFrame | None = None,
     stored_prices: StoredPrices | None = None,
+    stored_rates: pd.DataFrame | None = None,
 ) -> Reading:
     """Read a whole file, or raise InputError.
 
     `stored_statements` (issuer, period_end, currency, total_liabilities) is what the warehouse
-    holds, against which new liabilities are checked for scale. `stored_prices` does the same for
-    closes.
+    holds, against which new liabilities are checked for scale. `stored_prices` and
+    `stored_rates` (series, date, value) do the same for closes and rates.
     """
     if kind not in _KINDS:
         raise InputError(f"{kind!r} cannot be imported. The kinds are {', '.join(KINDS)}.")
@@ -65,7 +66,7 @@ def read_import(
     frames = {
         "prices": lambda: prices.read_prices(table, directory),
         "splits": lambda: prices.read_splits(table, directory),
-        "rates": lambda: rates.read_rates(table),
+        "rates": lambda: rates.read_rates(table, stored_rates),
         "statements": lambda: statements.read_statements(table, directory, stored_statements),
         "income": lambda: statements.read_income(table, directory),
         "issuers": lambda: listing.read_issuers(table, directory),

@@ -27,7 +27,7 @@ _AVERAGES = (
 )
 
 
-def read_rates(table: Table) -> dict[str, pd.DataFrame]:
+def read_rates(table: Table, stored: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
     chosen = table.options.series and _find_series(table.options.series)
     if table.options.series and not chosen:
         raise InputError(f"--series {table.options.series!r} is unknown. {_KNOWN}")
@@ -56,7 +56,7 @@ def read_rates(table: Table) -> dict[str, pd.DataFrame]:
     check_dates(table, frame, "date")
     frame = unique(table, frame, ["series", "date"])
     _check_values(table, frame)
-    _warn_of_spikes(table, frame[frame["value"] > 0])
+    _warn_of_spikes(table, frame, stored)
     return {"rates": frame}
 
 
@@ -162,8 +162,11 @@ def _check_values(table: Table, frame: pd.DataFrame) -> None:
         )
 
 
-def _warn_of_spikes(table: Table, frame: pd.DataFrame) -> None:
+def _warn_of_spikes(table: Table, frame: pd.DataFrame, stored: pd.DataFrame | None) -> None:
     """The first and last of a series have one neighbour, so they are held against the next two."""
+    if stored is not None and len(stored):
+        frame = pd.concat([frame, stored], ignore_index=True).drop_duplicates(["series", "date"])
+    frame = frame[frame["value"] > 0].sort_values(["series", "date"])
     values = frame.groupby("series")["value"]
     frame = frame.assign(
         before=values.shift(1).fillna(values.shift(-2)),
@@ -171,7 +174,7 @@ def _warn_of_spikes(table: Table, frame: pd.DataFrame) -> None:
     )
     ratios = frame[["before", "after"]].rdiv(frame["value"], axis=0)
     spikes = frame[(ratios > _SPIKE).all(axis=1) | (ratios < 1 / _SPIKE).all(axis=1)]
-    for series, found in spikes.groupby("series"):
+    for series, found in spikes.dropna(subset="row").astype({"row": int}).groupby("series"):
         one = found.iloc[0]
         more = f" ({len(found) - 1:,} more like it.)" if len(found) > 1 else ""
         table.warnings.append(

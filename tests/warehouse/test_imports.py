@@ -159,3 +159,9 @@ def test_a_replay_is_not_judged_by_what_came_later(user, tmp_path):
     user.give("issuers", {"issuer": ["ASU"], "name": ["Acme Sur"]})
     user("undo", 2)
     assert stored(user) == [40] * 5 + [4000] * 5
+
+
+def test_a_lone_rate_is_held_against_its_stored_neighbours(user):
+    user.give("rates", {"date": DAYS[:3], "cetes_28": 8.0})
+    warning = user.give("rates", {"date": DAYS[3:4], "cetes_28": 80.0}).stderr
+    assert "row 2: cetes_28 is 80 on 2025-01-07, beside 8 and 8" in warning
