@@ -28,8 +28,6 @@ _UNITS = {
 
 def print_account(account: Account, since: date | None, form: Format) -> None:
     split = account.split
-    if account.unscored_imports:
-        note("Imported data has changed since these scores were made. Run `bmvrisk score`.")
     if since and split and split.since > since:
         note(f"{account.now['issuer']} has no DD before {split.since}, so the change starts there.")
     if form is not Format.table:
@@ -71,7 +69,14 @@ def _standing(account: Account) -> Iterator[str]:
     start = f"As of {now['as_of']}: bucket {now['bucket']}"
     if now["dd"] is None:
         yield f"{start}. Cannot be scored ({now['status']}): {words.STATUSES[now['status']][0]}."
-        yield REMEDIES[now["status"]][0]
+        awaited = account.awaited_statement
+        if now["status"] == "no_statement" and awaited and not account.statement:
+            yield (
+                f"The statement of {awaited['period_end']} is held, and counts from the first "
+                f"price after its publication on {awaited['published']}."
+            )
+        else:
+            yield REMEDIES[now["status"]][0]
     elif is_liquid(now):
         yield (
             f"{start}, DD {words.number(now['dd'])}. One-year PD {words.probability(now['pd'])}; "
@@ -123,9 +128,9 @@ def _print_split(split: Split) -> None:
 
 def _statement(sheet: Row | None, now: Row) -> Iterator[str]:
     if sheet is None:
-        yield "No statement is held."
+        yield "No statement published before this day is held."
         return
-    role = "Newest statement held" if now["statement_id"] is None else "Statement"
+    role = "Newest published statement" if now["statement_id"] is None else "Statement"
     yield (
         f"{role}: {sheet['period_end']}, published {sheet['published']}"
         f"{' (assumed)' if sheet['published_assumed'] else ''}; source {sheet['source']}"

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bmvrisk.options import Format, FormatOption, home_of
-from bmvrisk.output import complain, note, print_records, print_rows, progress_bar, say
+from bmvrisk.output import (
+    complain,
+    note,
+    note_outdated,
+    print_records,
+    print_rows,
+    progress_bar,
+    say,
+)
 
 if TYPE_CHECKING:
     from reports.validation import Cell, Findings
@@ -60,6 +68,7 @@ def validate(
     home = home_of(context)
     settings = load_settings(home)
     spoken = language.value if language else settings.watchlists[0].language
+    note_outdated(home)
     with home.read() as db, progress_bar():
         evidence = Evidence(db, settings, threshold or (), margin or ())
         tables = {table.value: evidence.rows(table) for table in ([only] if only else Table)}
@@ -83,6 +92,7 @@ def validate(
             "free space and the folder's permissions."
         )
         raise typer.Exit(1) from None
+    note("The front page links to it from the next report on. `bmvrisk report` writes one now.")
 
 
 def _print_findings(found: "Findings", language: str) -> None:

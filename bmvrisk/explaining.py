@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from bmvrisk.options import Format, FormatOption, date_option, home_of
-from bmvrisk.output import finish, progress_bar
+from bmvrisk.output import finish, note_outdated, progress_bar
 
 app = typer.Typer()
 
@@ -41,4 +41,6 @@ def show(
     from bmvrisk.account import print_account
     from flows.showing import account
 
-    print_account(account(home_of(context), issuer, since), since, form)
+    home = home_of(context)
+    note_outdated(home)
+    print_account(account(home, issuer, since), since, form)

@@ -16,6 +16,7 @@ import typer
 from bmvrisk.options import Format
 
 if TYPE_CHECKING:
+    from flows.home import Home
     from flows.run import Outcome
 
 _MOST_TABLE_ROWS = 2000
@@ -32,6 +33,15 @@ def say(message: str = "") -> None:
 def note(message: str) -> None:
     """For the person, apart from the data: it goes to standard error."""
     print(_CONTROL.sub(" ", message), file=sys.stderr)
+
+
+def note_outdated(home: "Home") -> None:
+    """Call this before showing anything that rests on the stored scores."""
+    from flows.outdated import notices
+
+    with home.read() as db:
+        for notice in notices(db):
+            note(notice)
 
 
 def complain(message: str) -> None:

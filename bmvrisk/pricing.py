@@ -9,7 +9,7 @@ import typer
 
 from bmvrisk import pricing_output
 from bmvrisk.options import Decimal, Encoding, Format, FormatOption, Sheet, date_option, home_of
-from bmvrisk.output import progress_bar
+from bmvrisk.output import note_outdated, progress_bar
 
 app = typer.Typer()
 
@@ -169,7 +169,9 @@ def loan_spread(
     """
     from flows.loan import quote
 
-    pricing_output.print_quote(quote(home_of(context), issuer, horizon, recovery), form)
+    home = home_of(context)
+    note_outdated(home)
+    pricing_output.print_quote(quote(home, issuer, horizon, recovery), form)
 
 
 @app.command("what-if")
@@ -203,5 +205,7 @@ def what_if(
     from flows.what_if import what_if
 
     changes = _given(price=price, debt=debt, vol=vol, rate=rate, peso=peso, dollar_debt=dollar_debt)
-    stressed = what_if(home_of(context), issuers or (), watchlist, changes, threshold)
+    home = home_of(context)
+    note_outdated(home)
+    stressed = what_if(home, issuers or (), watchlist, changes, threshold)
     pricing_output.print_stressed(stressed, form)

@@ -49,6 +49,7 @@ def print_fitted(model: str, fitted: "Fitted", form: Format) -> None:
 
 def print_quote(quote: "Quote", form: Format) -> None:
     standing, first = quote.standing, quote.rows[0]
+    _print_cautions(quote.cautions, form)
     if form is Format.table:
         say(
             f"{standing['issuer']} on {standing['date']}: {standing['bucket']}, "
@@ -80,6 +81,7 @@ def print_quote(quote: "Quote", form: Format) -> None:
 
 
 def print_stressed(stressed: "Stressed", form: Format) -> None:
+    _print_cautions(stressed.cautions, form)
     if form is not Format.table:
         print_records(stressed.rows, list(stressed.rows[0]), form)
         _notes(stressed.notes)
@@ -111,6 +113,18 @@ def print_stressed(stressed: "Stressed", form: Format) -> None:
             say("\n" + textwrap.fill(f"No DD to change: {', '.join(unscored)}", 100))
         say()
     _notes(stressed.notes)
+
+
+def _print_cautions(cautions: list[str], form: Format) -> None:
+    """They head a table, so that it is not passed on without them."""
+    if not cautions:
+        return
+    lines = [*cautions, "The risk may be far higher than it looks here."]
+    if form is Format.table:
+        wrapped = (textwrap.fill(f"! {line}", 100, subsequent_indent="  ") for line in lines)
+        say("\n".join(wrapped) + "\n")
+    else:
+        _notes(lines)
 
 
 def _print_spread_fit(parts: "list[Part]") -> None:

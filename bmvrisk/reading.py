@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bmvrisk.options import Format, FormatOption, date_option, home_of
-from bmvrisk.output import print_records, print_rows, say
+from bmvrisk.output import note_outdated, print_records, print_rows, say
 from flows.errors import UsageError
 from reports import words
 
@@ -70,6 +70,7 @@ def _check(home: "Home", as_of: date | None, form: Format) -> None:
 def print_status(home: "Home", as_of: date | None, form: Format) -> None:
     from warehouse import queries, scores
 
+    note_outdated(home)
     with home.read() as db:
         through = scores.scored_through(db)
         if as_of and through and as_of > through:
@@ -101,10 +102,12 @@ def _print_ranking(ranking: list[dict[str, Any]]) -> None:
         if row["indicative_bucket"]:
             remarks.append(f"(indicative {row['indicative_bucket']})")
         if row["last_default"]:
-            remarks.append(f"(defaulted {row['last_default']})")
+            remarks.append(f"(default event {row['last_default']:%Y-%m})")
         # The PD of a share that does not trade would pass for a low one.
         pd = None if row["bucket"] == "NR" else row["pd_calibrated"]
-        changes = (words.change(row["dd_change_1d"]), words.change(row["dd_change_20d"]))
+        # The changes run up to the last price, so those of a stale one are no news of today.
+        stale = "stale_price" in row["flags"]
+        changes = [words.change(None if stale else row[f"dd_change_{n}d"]) for n in (1, 20)]
         standing = (row["issuer"], row["bucket"], words.number(row["dd"]))
         scored.append([*standing, *changes, words.probability(pd), row["date"], remarks])
     headings = [

@@ -182,6 +182,8 @@ def _shown(
         for at, header in enumerate(table.header):
             if at not in read:
                 values = np.array([text or None for text in table.text(at)], object)[rows]
+            elif at == figures.places.get("horizon"):
+                values = np.round(read[at] * figures.per_year, 10)
             else:
                 values = np.round(read[at] * 100, 12) if "%" in header else read[at]
             if header or any(values):

@@ -16,7 +16,7 @@ def compare(run: Run, since: date | None = None) -> Outcome:
     """
     with run.step("models") as outcome:
         if not run.settings.model.models:
-            outcome.message = "None is chosen in the settings"
+            outcome.message = "skipped, as the settings list no comparison models"
             return outcome
         if since and since > run.as_of:
             outcome.warn(f"--models-since {since} is after {run.as_of}, so it adds no days.")

@@ -12,6 +12,7 @@ from connectors.files.options import ReadOptions
 from connectors.files.table import Table, read_table
 from connectors.files.text import read_bytes
 from connectors.files.words import ISSUER, says_dollars
+from flows import horizons
 from flows.errors import UsageError
 from flows.quantities import QUANTITIES, flag, quantity, typed
 from models.domain import Floats
@@ -34,7 +35,8 @@ class Given:
 
 class Figures:
     """With no file there is one row. `found` has each figure read so far, and `places` the file's
-    column for it. `notes` gather what the user should know of how they were read."""
+    column for it. `notes` gather what the user should know of how they were read, and
+    `per_year` is how many of the horizon column's unit make a year."""
 
     def __init__(self, model: str, given: Given) -> None:
         self.model, self._flags = model, given.flags
@@ -43,6 +45,7 @@ class Figures:
         self.found: dict[str, Floats] = {}
         self.places: dict[str, int] = {}
         self.notes: list[str] = []
+        self.per_year = 1
         self.table: Table | None = None
         if given.file:
             expect = [*_HEADERS, *ISSUER, *self._headers.values()]
@@ -61,7 +64,11 @@ class Figures:
             return None
         if name in self._headers:
             return self.table.require([self._headers[name]], "Or correct --column.")
-        return self.table.find([name, *aliases])
+        at = self.table.find([name, *aliases])
+        if at is None and name == "horizon":
+            stated = [n for n, text in enumerate(self.table.header) if horizons.is_horizon(text)]
+            return stated[0] if len(stated) == 1 else None
+        return at
 
     def get(self, name: str) -> Floats | None:
         """A figure for each row, NaN where its cell is empty; None if nothing gives it."""
@@ -76,6 +83,8 @@ class Figures:
                     "gives it again. Leave one out."
                 )
             values = self.table.numbers(at, "fraction" if kind.is_fraction else None)
+            if name == "horizon":
+                values = self._in_years(values, self.table.header[at])
             if fault := kind.first_fault(values):
                 raise self.table.error(fault[0], f"{self.table.quote(fault[0], at)} {fault[1]}")
             if self.table.header[at].lower() != name and name not in self._headers:
@@ -92,6 +101,13 @@ class Figures:
 
     def get_or(self, name: str, default: float | Floats, words: str = "") -> Floats:
         values = self.get(name)
+        if self.table is not None and values is None and name == "horizon":
+            for header in filter(horizons.may_be_horizon, self.table.header):
+                raise InputError(
+                    f"{self.table.name}: the column {header!r} may be the horizon. If it is, name "
+                    "it 'horizon (years)', 'horizon (months)' or 'horizon (days)'. If it is not, "
+                    "give --horizon."
+                )
         if self.table is not None and (values is None or np.isnan(values).any()):
             where = f"with no {name} column" if values is None else "where its cell is empty"
             self.notes.append(f"{name} is {words or format(default, 'g')}, {where}.")
@@ -141,6 +157,14 @@ class Figures:
             for row in np.flatnonzero(self.found[name] > _MOST_MILLIONS).tolist():
                 return f"{self.place(row)}: {name} is {self.found[name][row]:,.0f}. {remedy}"
         return None
+
+    def _in_years(self, values: Floats, header: str) -> Floats:
+        self.per_year = horizons.per_year(header)
+        if self.per_year != 1:
+            self.notes.append(f"{header!r} is turned into years, at {self.per_year} to a year.")
+        elif "horizon" in self._headers and not horizons.is_horizon(header):
+            self.notes.append(f"{header!r} is taken to be in years.")
+        return values / self.per_year
 
     def _money_units(self) -> dict[str, tuple[str | None, bool]]:
         """The scale of each column of money, and whether it is in dollars, by its header."""

@@ -19,6 +19,8 @@ from models.parameters import FITTED_MODELS, Parameters
 from models.regression import log_pd
 from models.rolling import Path
 from models.settings import FACTORS, ModelSettings
+from reports import words
+from reports.dossier import GRAVE_FLAGS
 from warehouse import model_scores, scores
 from warehouse.connection import Database, Row
 
@@ -131,6 +133,24 @@ def no_score(standing: Row) -> UsageError:
         f"{standing['issuer']} has no DD on {standing['as_of']} ({standing['status']}, bucket "
         f"{standing['bucket']}). `bmvrisk calc` takes figures of your own."
     )
+
+
+def caution(standing: Row) -> str | None:
+    """Why figures worked out from this row of the ranking may look safer than the issuer is."""
+    reasons = [words.FLAGS[name][0] for name in GRAVE_FLAGS if name in standing["flags"]]
+    if standing["last_default"]:
+        reasons.append(f"default event {standing['last_default']:%Y-%m}, which no model knows of")
+    if not reasons:
+        return None
+    text = f"{standing['issuer']}'s figures are not reliable: {'; '.join(reasons)}."
+    if standing["date"] != standing["as_of"]:
+        text += f" Its last price is of {standing['date']}."
+    if standing["indicative_dd"] is not None:
+        text += (
+            f" Indicative DD as it stands: {words.number(standing['indicative_dd'])} "
+            f"({standing['indicative_bucket']})."
+        )
+    return text
 
 
 def ready_models(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flows.errors import UsageError
-from flows.firm_days import FirmDays, no_score, ready_models, scored_day, scored_issuer
+from flows.firm_days import FirmDays, caution, no_score, ready_models, scored_day, scored_issuer
 from flows.home import Home
 from flows.parameters import in_force
 from flows.quantities import QUANTITIES, typed
@@ -25,6 +25,7 @@ class Quote:
     standing: Row
     rows: list[Row]
     outcome: Outcome
+    cautions: list[str]
 
 
 def quote(home: Home, name: str, horizon: str, recovery: str | None) -> Quote:
@@ -55,4 +56,5 @@ def quote(home: Home, name: str, horizon: str, recovery: str | None) -> Quote:
     errors = found["model"].map(lambda model: models[model].left_out_rmse).astype(float)
     found = found.assign(rmse_left_out=errors, date=standing["date"]).astype({"fit_id": "Int64"})
     found = found.sort_values("rmse_left_out", kind="stable").astype(object)
-    return Quote(standing, found.where(found.notna(), None).to_dict("records"), outcome)
+    rows = found.where(found.notna(), None).to_dict("records")
+    return Quote(standing, rows, outcome, list(filter(None, [caution(standing)])))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from connectors.files.words import DATE, ISSUER, key, names
+from flows import outdated
 from flows.errors import UsageError
 from flows.figures import Figures
 from flows.firm_days import Complaint, FirmDays, scored_day
@@ -96,6 +97,7 @@ def from_warehouse(
         raise UsageError(f"The warehouse has no factor {unknown[0]}. Use {', '.join(FACTORS)}.")
     with home.read() as db:
         end = scored_day(db, as_of)
+        notes += outdated.notices(db)
         defaults = model_scores.first_defaults(db, end)
         if defaults.empty:
             raise UsageError(
@@ -130,6 +132,7 @@ def _stored(
     """The missing figures, and the firms under their keys."""
     with home.read() as db:
         end, issuers = scored_day(db, as_of), directory(db)
+        figures.notes += outdated.notices(db)
         keys = firms.map(lambda name: found.issuer if (found := issuers.find(name)) else name)
         at = figures.column("date", DATE)
         dates = figures.table.periods(at)[0] if figures.table and at is not None else end
@@ -137,7 +140,8 @@ def _stored(
         usable = wanted.assign(date=wanted["date"].clip(upper=pd.Timestamp(end))).dropna()
         days = FirmDays(db, settings, issuers, end).read(usable, _into(figures.notes))
     days = days[wanted["date"][days.index] - days["date"] <= _OLDEST_SCORE]
-    when = f"on {end} (--as-of)" if at is None else "on each row's date"
+    chosen = "--as-of" if as_of else "the last day scored"
+    when = f"on {end} ({chosen})" if at is None else "on each row's date"
     figures.notes.append(
         f"From the warehouse, {when}: {', '.join(missing)}. It has a score within "
         f"{_OLDEST_SCORE.days} days of that for {len(days):,} of {len(wanted):,} rows."

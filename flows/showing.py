@@ -26,9 +26,9 @@ class Account:
     split: Split | None
     last_liquid: tuple[date, float] | None
     statement: Row | None
+    awaited_statement: Row | None
     alerts: Sequence[Row]
     defaults: Sequence[Row]
-    unscored_imports: int
 
 
 def account(home: Home, name: str, since: date | None) -> Account:
@@ -58,7 +58,7 @@ def account(home: Home, name: str, since: date | None) -> Account:
             split=split,
             last_liquid=next(((history["date"][n].item(), history["dd"][n]) for n in liquid), None),
             statement=dossiers.statement(db, now),
+            awaited_statement=dossiers.awaited_statement(db, now),
             alerts=dossiers.alerts_of(db, found.issuer),
             defaults=[one for one in dossiers.defaults(db, as_of) if one["issuer"] == found.issuer],
-            unscored_imports=dossiers.imports_since_scoring(db),
         )

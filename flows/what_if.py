@@ -5,12 +5,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
+from unicodedata import normalize
 
 import numpy as np
 
 from connectors.issuers import Directory
 from flows.errors import UsageError
-from flows.firm_days import no_score, scored_day, scored_issuer
+from flows.firm_days import caution, no_score, scored_day, scored_issuer
 from flows.home import Home
 from flows.quantities import SHARE, flag, typed
 from flows.settings import Settings, load_settings, members
@@ -33,6 +34,7 @@ class Stressed:
     shock: Shock
     rows: list[Row]
     notes: list[str]
+    cautions: list[str]
 
 
 def what_if(
@@ -75,7 +77,8 @@ def what_if(
             )
         rows.append(row)
     rows.sort(key=lambda row: math.inf if row["dd_after"] is None else row["dd_after"])
-    return Stressed(as_of, shock, rows, _notes(shock, scores, rows))
+    cautions = [text for row in scores if row["dd"] is not None and (text := caution(row))]
+    return Stressed(as_of, shock, rows, _notes(shock, scores, rows), cautions)
 
 
 def _shock(changes: Mapping[str, str]) -> Shock:
@@ -124,8 +127,9 @@ def _thresholds(
             )
             for key in (scored_issuer(issuers, name) for name in names)
         }
-    for one, keys in sorted(lists, key=lambda pair: pair[0].name != watchlist):
-        if one.name.casefold() == watchlist.casefold():
+    asked = normalize("NFC", watchlist)
+    for one, keys in sorted(lists, key=lambda pair: normalize("NFC", pair[0].name) != asked):
+        if normalize("NFC", one.name).casefold() == asked.casefold():
             return dict.fromkeys(keys, settings.threshold(one))
     known = ", ".join(repr(one.name) for one in settings.watchlists)
     raise UsageError(f"There is no watchlist {watchlist!r}. The settings have {known}.")

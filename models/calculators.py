@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from models import american, black_cox, drsk, kmv, merton, spreads
 from models.domain import Floats
 from models.parameters import Parameters
-from models.spread_fits import regression_spread
+from models.spread_fits import NO_SPREAD, quoted_spread
 
 Columns = Mapping[str, Floats]
 
@@ -83,7 +83,10 @@ def from_factors(model: str, fit: Parameters) -> Calculator:
     if model == "regression":
         optional = ("horizon",) if "horizon" in fit.factors else ()
         return Calculator(
-            factors, optional, lambda given: {"spread": regression_spread(fit.values, given)}
+            factors,
+            optional,
+            lambda given: {"spread": quoted_spread(fit.values, given)},
+            unsolved=NO_SPREAD,
         )
 
     def logistic(given: Columns) -> Columns:

@@ -14,7 +14,7 @@ from models import american, black_cox, drsk, duan, equity_vol, kmv, merton, spr
 from models.domain import Floats
 from models.parameters import Parameters
 from models.rolling import Path
-from models.spread_fits import regression_spread
+from models.spread_fits import NO_SPREAD, quoted_spread
 
 
 @dataclass(frozen=True)
@@ -158,8 +158,10 @@ def _drsk(firms: Firms, given: Parameters) -> Scores:
 
 
 def _regression(firms: Firms, given: Parameters) -> Scores:
-    spread = regression_spread(given.values, {**firms.figures, "horizon": firms.horizons})
-    return Scores(spread=spread, note=_unknown(firms, given))
+    spread = quoted_spread(given.values, {**firms.figures, "horizon": firms.horizons})
+    unknown = np.asarray(_unknown(firms, given))
+    note = np.where(np.isnan(spread) & (unknown == ""), NO_SPREAD, unknown)
+    return Scores(spread=spread, note=note)
 
 
 def _unknown(firms: Firms, given: Parameters) -> ArrayLike:

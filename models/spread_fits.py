@@ -14,6 +14,8 @@ from models import merton, regression, spreads
 from models.cross_validation import CannotFit, Fit, Rows, cross_validate
 from models.domain import Floats, finite, fraction, non_negative, positive
 
+NO_SPREAD = "the regression predicts no spread above zero, so it does not suit this firm"
+
 _ALPHAS = np.linspace(0.5, 1, 101)
 
 
@@ -134,5 +136,10 @@ def fit_mean(spread: ArrayLike, firms: ArrayLike | None = None) -> Fit:
 
 
 def regression_spread(parameters: Mapping[str, float], factors: Mapping[str, ArrayLike]) -> Floats:
-    """The spread that a fitted regression gives a loan, never below zero."""
+    """A regression's prediction, floored at zero so that every loan counts in the fit's error."""
     return np.maximum(regression.linear_predictor(parameters, factors), 0)
+
+
+def quoted_spread(parameters: Mapping[str, float], factors: Mapping[str, ArrayLike]) -> Floats:
+    """The spread to offer for a loan: NaN at the floor, where it would pass for no risk."""
+    return positive(regression_spread(parameters, factors))

@@ -153,12 +153,15 @@ ISSUER: Phrases = {
         "Otras omitidas por no tener una DD confiable: {count}.",
     ),
     "statement": ("The statement behind the number", "El balance detrás de la cifra"),
-    "unused_statement": ("The newest statement held", "El balance más reciente guardado"),
+    "unused_statement": ("The newest published statement", "El balance publicado más reciente"),
     "newer_statement": (
         "A newer one, of {day}, counts from the first price after its publication.",
         "Hay uno más reciente, del {day}, que cuenta desde el primer precio tras su publicación.",
     ),
-    "no_statement": ("No statement is held.", "No hay ningún balance guardado."),
+    "no_statement": (
+        "No statement published before this day is held.",
+        "No hay guardado ningún balance publicado antes de este día.",
+    ),
     "period_end": ("Balance sheet of", "Balance del"),
     "audited": ("audited", "dictaminado"),
     "published": ("Published", "Publicado"),
@@ -236,6 +239,10 @@ NOTES: Phrases = {
     "the price is unchanged on over half of the days": (
         "No estimate: the price is unchanged on over half of the days.",
         "Sin estimación: el precio no cambia en más de la mitad de los días.",
+    ),
+    "the regression predicts no spread above zero, so it does not suit this firm": (
+        "No spread: the regression predicts none above zero, so it does not suit this issuer.",
+        "Sin sobretasa: la regresión no da una mayor que cero, así que no sirve para esta emisora.",
     ),
     "the solver found no answer": ("The solver found no answer.", "No se encontró solución."),
     "the likelihood's maximum was not found": (

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from warehouse.connection import Database, Row, rows, value
+
+if TYPE_CHECKING:  # `status` reads from here too, and must start without NumPy.
+    from numpy.typing import NDArray
 
 _LIQUID = """
     (dd IS NOT NULL AND NOT list_contains(flags, 'thin_trading')
@@ -14,8 +15,10 @@ _LIQUID = """
 """
 
 
-def history(db: Database, issuer: str) -> dict[str, NDArray]:
+def history(db: Database, issuer: str) -> dict[str, "NDArray"]:
     """Each day's figures, NaN where unknown. `price` is in the units of the last day."""
+    import numpy as np
+
     found = db.execute(
         f"""
         SELECT date, if({_LIQUID}, dd, NULL) AS dd, if({_LIQUID}, NULL, dd) AS thin_dd,
@@ -36,16 +39,24 @@ def scores_on(db: Database, issuer: str, days: Sequence[date]) -> dict[date, Row
 
 
 def statement(db: Database, now: Row) -> Row | None:
-    """The statement behind a row of the ranking; where it has none, the newest one held."""
-    found = rows(
-        db,
-        """
-        FROM statements WHERE issuer = $issuer AND coalesce(statement_id = $id, published < $day)
-        ORDER BY period_end DESC, statement_id DESC LIMIT 1
-        """,
-        {"issuer": now["issuer"], "id": now["statement_id"], "day": now["as_of"]},
-    )
-    return found[0] if found else None
+    """The statement behind a row of the ranking; where it has none, the one in force that day."""
+    from warehouse import score_inputs
+
+    used = now["statement_id"]
+    if used is None:
+        [usable] = score_inputs.statements(db, [now["issuer"]], now["as_of"])
+        used = next(reversed(usable["statement_id"].tolist()), None)
+    query = "FROM statements WHERE issuer = ? AND statement_id = ?"
+    return next(iter(rows(db, query, [now["issuer"], used])), None)
+
+
+def awaited_statement(db: Database, now: Row) -> Row | None:
+    """The next statement to be published, among those held. A real date outranks an assumed one."""
+    query = """
+        FROM statements WHERE issuer = ? AND published >= ?
+        ORDER BY period_end, published_assumed, published LIMIT 1
+    """
+    return next(iter(rows(db, query, [now["issuer"], now["as_of"]])), None)
 
 
 def indicative(db: Database, now: Row) -> Row | None:

@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from tests.homes import closes, price_rows, rate_rows, sessions, sheet
 from tests.report.reading import figure
 
 
@@ -77,3 +78,19 @@ def test_any_name_finds_the_issuer(copy):
 def test_before_any_scoring(user):
     user.give("issuers", {"issuer": ["HONDURA"]})
     assert "Nothing has been scored" in user("show", "HONDURA", code=2).stderr
+
+
+def test_a_superseded_statement_is_not_shown_as_in_force(user):
+    days = sessions("2025-01-02", "2025-09-30")
+    user.give("issuers", {"issuer": ["TARDIA"]})
+    user.give("prices", price_rows("TARDIA", closes(days)))
+    user.give("rates", rate_rows(days))
+    user.give("statements", [sheet("TARDIA", "2025-03-31")])
+    user.give("statements", [sheet("TARDIA", "2025-03-31", published="2025-09-15")])
+    user("score", "--as-of", "2025-08-29")
+    out = user("show", "TARDIA").stdout
+    assert "after its publication on 2025-09-15" in out
+    assert "assumed" not in out and "Load a filing" not in out
+    user("report")
+    [page] = (user.home.report / "issuers").glob("TARDIA*")
+    assert "No statement published before this day" in page.read_text(encoding="utf-8")
