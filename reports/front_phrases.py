@@ -51,10 +51,10 @@ FRONT: Phrases = {
     "ranking_note": (
         "Riskiest first; a heading sorts. A figure in brackets comes from a share that hardly "
         "trades, and may be far too high. ? marks a bucket that rests on an old balance sheet or "
-        "a doubtful share count. A bucket changes only once DD is {margin:g} past its edge.",
+        "a doubtful input. A bucket changes only once DD is {margin:g} past its edge.",
         "De mayor a menor riesgo; cada encabezado ordena. Una cifra entre paréntesis viene de una "
         "acción que casi no opera y puede ser demasiado alta. ? marca una categoría basada en un "
-        "balance antiguo o en un número de acciones dudoso. La categoría solo cambia cuando la DD "
+        "balance antiguo o en un dato dudoso. La categoría solo cambia cuando la DD "
         "rebasa su límite por {margin:g}.",
     ),
     "search": ("Search issuer, sector or flag", "Buscar emisora, sector o aviso"),

@@ -79,9 +79,10 @@ REMEDIES: Phrases = {
     ),
     "no_statement": (
         "Load a filing with `bmvrisk import filings FILE`, or liabilities and shares with "
-        "`bmvrisk import statements FILE`.",
+        "`bmvrisk import statements FILE`. A statement counts from the day after its publication.",
         "Cargue un reporte con `bmvrisk import filings ARCHIVO`, o pasivos y acciones con "
-        "`bmvrisk import statements ARCHIVO`.",
+        "`bmvrisk import statements ARCHIVO`. Un balance cuenta desde el día siguiente a su "
+        "publicación.",
     ),
     "no_rate": (
         "Run `bmvrisk fetch`, or load CETES and the FIX with `bmvrisk import rates FILE`.",

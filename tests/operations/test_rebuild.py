@@ -57,7 +57,7 @@ def test_a_rebuild_gives_the_same_tables_and_no_new_alert(world, history):
     assert contents(backup)["rates"] == []
     world.user("notify")
     assert not world.mail.received
-    assert "(given-statements.csv): 1 rows taken back" in world.user("undo").stdout
+    assert "(given-statements.csv): 1 row taken back" in world.user("undo").stdout
 
 
 def test_rows_whose_documents_are_lost_or_spoiled_are_kept(world, history):
