@@ -47,7 +47,8 @@ def scoring(home: Home, issuers: int) -> Lines:
 
 def the_rest(home: Home) -> Lines:
     for arguments in (["--help"], ["status"], ["sql", "FROM risk_latest WHERE dd < 2.5"]):
-        yield arguments[0], line(*(timed(home, *arguments) for _ in range(5)))
+        seconds = statistics.median(timed(home, *arguments)[0] for _ in range(5))
+        yield arguments[0], f"{seconds:.2f} s"
     score = ("score", "--as-of", _NIGHTS[-1])
     main_only = timed(home, *score)[0]
     home.settings.write_text(_WITH_MODELS)

@@ -59,6 +59,9 @@ def connect(path: Path, *, read_only: bool) -> Database:
             "bmvrisk.duckdb instead."
         ) from error
     db.execute("SET enable_progress_bar = false")
+    if not read_only:
+        # DuckDB otherwise keeps a whole rescore in memory. Beyond this it spills beside the file.
+        db.execute("SET memory_limit = '2GB'")
     return db
 
 

@@ -28,6 +28,8 @@ def started(world, *arguments):
     (folder / "flows").mkdir(parents=True, exist_ok=True)
     for name in ("models.py", "flows/__init__.py"):
         (folder / name).write_text("raise SystemExit('the wrong module')")
+    # A suite started in a shell's background ignores Ctrl-C, and its children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     process = psutil.Popen(
         [COMMAND, "--home", world.home.root, *arguments],
         cwd=folder,
