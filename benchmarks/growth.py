@@ -16,9 +16,9 @@ from pathlib import Path
 import pandas as pd
 
 from connectors.batch import shaped
-from flows.comparison import compare
 from flows.launch import run_nightly
 from flows.notify import notify
+from flows.pricing.comparison import compare
 from flows.run import running
 from flows.score import score
 from tests.homes import User, closes, rate_rows, sessions, sheet

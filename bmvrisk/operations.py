@@ -18,8 +18,8 @@ def serve(context: typer.Context) -> None:
 
     Example: bmvrisk serve
     """
+    from flows.operations.serving import serve
     from flows.progress import listening
-    from flows.serving import serve
 
     with listening(lambda work, done, total: note(work)):
         serve(home_of(context), note)
@@ -37,7 +37,7 @@ def doctor(
 
     Example: bmvrisk doctor --send-test
     """
-    from flows.doctor import examine
+    from flows.operations.doctor import examine
 
     checks = []
     with progress_bar():
@@ -61,7 +61,7 @@ def backup(
 
     Example: bmvrisk backup /mnt/backups
     """
-    from flows.backups import back_up
+    from flows.operations.backups import back_up
 
     with progress_bar():
         made = back_up(home_of(context), folder)
@@ -74,7 +74,7 @@ def rebuild(context: typer.Context) -> None:
 
     Example: bmvrisk rebuild
     """
-    from flows.rebuilding import rebuild
+    from flows.operations.rebuilding import rebuild
 
     with progress_bar():
         outcomes = rebuild(home_of(context))

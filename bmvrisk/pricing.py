@@ -98,9 +98,9 @@ def calc(
     Example: bmvrisk calc merton --equity 300 --equity-vol 0.6 --default-point 900 --rate 8%
     """
     from connectors.files.options import ReadOptions
-    from flows.calc import calculate
-    from flows.figures import Given
-    from flows.quantities import QUANTITIES
+    from flows.pricing.calc import calculate
+    from flows.pricing.figures import Given
+    from flows.pricing.quantities import QUANTITIES
 
     flags = _given(**{name: context.params[name] for name in QUANTITIES})
     options = ReadOptions(decimal=decimal, encoding=encoding, sheet=sheet)
@@ -143,8 +143,8 @@ def fit(
     Example: bmvrisk fit plbm loans.csv --column pd=edf_1y --dry-run
     """
     from connectors.files.options import ReadOptions
-    from flows import fitting
-    from flows.figures import Given
+    from flows.pricing import fitting
+    from flows.pricing.figures import Given
 
     options = ReadOptions(dates=dates, decimal=decimal, encoding=encoding, sheet=sheet)
     flags = _given(rate=rate, horizon=horizon, recovery=recovery)
@@ -167,7 +167,7 @@ def loan_spread(
 
     Example: bmvrisk spread CEMEX --horizon 3.5
     """
-    from flows.loan import quote
+    from flows.pricing.loan import quote
 
     home = home_of(context)
     note_outdated(home)
@@ -202,7 +202,7 @@ def what_if(
 
     Example: bmvrisk what-if CEMEX --price -30% --debt +20%
     """
-    from flows.what_if import what_if
+    from flows.pricing.what_if import what_if
 
     changes = _given(price=price, debt=debt, vol=vol, rate=rate, peso=peso, dollar_debt=dollar_debt)
     home = home_of(context)

@@ -9,12 +9,13 @@ import typer
 from bmvrisk.options import Format
 from bmvrisk.output import complain, note, print_records, print_rows, say
 from reports import words
+from reports.figures import basis_points
 
 if TYPE_CHECKING:
-    from flows.calc import Priced
-    from flows.fitting import Fitted, Part
-    from flows.loan import Quote
-    from flows.what_if import Stressed
+    from flows.pricing.calc import Priced
+    from flows.pricing.fitting import Fitted, Part
+    from flows.pricing.loan import Quote
+    from flows.pricing.what_if import Stressed
 
 _MOST_FAILURES = 8
 
@@ -58,8 +59,8 @@ def print_quote(quote: "Quote", form: Format) -> None:
         )
         rows = [
             [
-                *(row["model"], _basis_points(row["spread"])),
-                *(_basis_points(row["rmse_left_out"]), words.probability(row["pd"]), row["note"]),
+                *(row["model"], basis_points(row["spread"])),
+                *(basis_points(row["rmse_left_out"]), words.probability(row["pd"]), row["note"]),
             ]
             for row in quote.rows
         ]
@@ -134,8 +135,8 @@ def _print_spread_fit(parts: "list[Part]") -> None:
     shown: dict[str, tuple[str, Callable[[Any], str]]] = {
         "rows": ("rows", str),
         "g": ("G", _thousandths),
-        "rmse": ("RMSE, bp", _basis_points),
-        "mae": ("MAE, bp", _basis_points),
+        "rmse": ("RMSE, bp", basis_points),
+        "mae": ("MAE, bp", basis_points),
     }
     views = ("in_sample", "left_out", "mean_left_out")
     rows = [
@@ -167,12 +168,6 @@ def _thousandths(value: float | None) -> str:
     return "–" if value is None else f"{value:.3f}"
 
 
-def _basis_points(fraction: float | None) -> str:
-    if fraction is None:
-        return "–"
-    return "<1" if fraction < 0.00005 else f"{fraction * 1e4:,.0f}"
-
-
 def _sides(row: dict[str, Any], name: str) -> list[str]:
     return [_STRESSED[name][1](row[f"{name}_{side}"]) for side in ("before", "after")]
 
@@ -182,7 +177,7 @@ _STRESSED: dict[str, tuple[str, Callable[[Any], str]]] = {
     "bucket": ("bucket", str),
     "pd": ("pd", words.probability),
     "pd_calibrated": ("pd_calibrated", words.probability),
-    "spread": ("spread, bp", _basis_points),
-    "spread_calibrated": ("spread_calibrated, bp", _basis_points),
+    "spread": ("spread, bp", basis_points),
+    "spread_calibrated": ("spread_calibrated, bp", basis_points),
     "fall_to_breach": ("price fall to breach", lambda fall: f"{fall:.1%}" if fall else "breached"),
 }

@@ -54,7 +54,8 @@ def sql(
 
 
 def _check(home: "Home", as_of: date | None, form: Format) -> None:
-    from flows import calendar, health
+    from flows import calendar
+    from flows.operations import health
     from flows.settings import load_settings
 
     if as_of:

@@ -63,7 +63,7 @@ def score(
 
     Example: bmvrisk score --as-of 2025-09-30
     """
-    from flows.comparison import compare
+    from flows.pricing.comparison import compare
     from flows.run import running
     from flows.score import score
 

@@ -3,11 +3,12 @@
 import gc
 from datetime import date
 
-from flows import crashes, progress
+from flows import progress
 from flows.failures import ServiceError, is_interrupt
 from flows.home import Home
 from flows.night import Night
-from flows.prefect_server import server_for_run
+from flows.operations import crashes
+from flows.operations.prefect_server import server_for_run
 from flows.prefect_setup import prepare_prefect
 from flows.run import Outcome, check_as_of
 from flows.settings import load_settings

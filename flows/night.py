@@ -7,10 +7,11 @@ from functools import partial
 
 import requests
 
-from flows import crashes, fetch, notify
+from flows import fetch, notify
 from flows.failures import is_interrupt
 from flows.home import Home
 from flows.logs import log, logging_to
+from flows.operations import crashes
 from flows.run import Outcome, Run, running
 
 Step = Callable[[], Outcome]
@@ -85,7 +86,7 @@ def _score(run: Run) -> Outcome:
 
 
 def _compare(run: Run) -> Outcome:
-    from flows.comparison import compare
+    from flows.pricing.comparison import compare
 
     return compare(run)
 

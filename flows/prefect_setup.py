@@ -25,7 +25,7 @@ def prepare_prefect(home: Home) -> None:
     os.environ.update(
         PYTHONSAFEPATH="1",
         PREFECT_HOME=str(home.prefect),
-        # flows.prefect_server starts the one server that may use the home's SQLite file.
+        # flows.operations.prefect_server starts the one server that may use the home's SQLite file.
         PREFECT_SERVER_EPHEMERAL_ENABLED="false",
     )
     # The command prints its own summary, and its errors without a traceback.

@@ -50,7 +50,10 @@ def test_only_flows_knows_prefect_and_the_maths_has_no_io():
     ("module", "unwanted"),
     [
         ("bmvrisk.cli", {"duckdb", "numpy", "pandas", "pydantic"}),
-        ("flows.night, flows.score, flows.comparison, flows.report", {"prefect", "matplotlib"}),
+        (
+            "flows.night, flows.score, flows.pricing.comparison, flows.report",
+            {"prefect", "matplotlib"},
+        ),
     ],
 )
 def test_heavy_libraries_wait_until_they_are_used(module, unwanted):

@@ -7,7 +7,8 @@ from datetime import date, datetime
 
 import pytest
 
-from flows import calendar, health, night
+from flows import calendar, night
+from flows.operations import health
 from flows.settings import load_settings
 from tests.homes import MAIN_MODEL, ONLY_IMPORTED, User, body, closes, price_rows, rate_rows, sheet
 from tests.homes import sessions as trading_days

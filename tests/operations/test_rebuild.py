@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from flows import rebuilding
+from flows.operations import rebuilding
 from tests.homes import User, price_rows, sheet
 from tests.mail_server import MailServer
 from tests.operations.world import EVE, FILED, QUARTER, RISK, WALKS, World, contents

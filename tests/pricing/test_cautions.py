@@ -7,7 +7,7 @@ from unicodedata import normalize
 import pytest
 from numpy.testing import assert_allclose
 
-from flows.firm_days import caution
+from flows.pricing.firm_days import caution
 from tests.homes import sheet
 from tests.pricing.book import printed, saved, score, settings
 from warehouse.queries import ranking

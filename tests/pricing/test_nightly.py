@@ -138,7 +138,7 @@ def test_rows_go_when_their_day_loses_its_score(lender):
 def test_with_no_models_nothing_is_written_or_imported(lender):
     lender.set(settings("[]"))
     script = (
-        "import sys; from datetime import date; from flows.comparison import compare\n"
+        "import sys; from datetime import date; from flows.pricing.comparison import compare\n"
         "from flows.home import Home; from flows.run import running\n"
         "with running(Home.find(sys.argv[1]), 'score', date(2025, 8, 29)) as run: compare(run)\n"
         "assert not {'arch', 'scipy.optimize', 'models.comparison'} & set(sys.modules)"

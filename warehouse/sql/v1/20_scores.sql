@@ -53,7 +53,10 @@ CREATE TABLE model_scores (
     horizon DOUBLE NOT NULL, -- In years.
     dd DOUBLE, -- Distance to default at the horizon, in standard deviations.
     pd DOUBLE, -- Probability of default by the horizon, as a fraction.
-    spread DOUBLE -- Credit spread, as a fraction a year.
+    spread DOUBLE, -- Credit spread, as a fraction a year.
+    rate DOUBLE, -- The risk-free rate to the horizon: continuous, as a fraction a year.
+    fit_id BIGINT,
+    note VARCHAR -- Why a figure is NULL, or why it is to be doubted.
 );
 
 -- One row: the latest day for which scores were made.

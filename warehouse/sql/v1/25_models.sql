@@ -1,9 +1,3 @@
-ALTER TABLE model_scores ADD COLUMN rate DOUBLE;
-ALTER TABLE model_scores ADD COLUMN fit_id BIGINT;
-ALTER TABLE model_scores ADD COLUMN note VARCHAR;
-COMMENT ON COLUMN model_scores.rate IS 'The risk-free rate to the horizon: continuous, as a fraction a year.';
-COMMENT ON COLUMN model_scores.note IS 'Why a figure is NULL, or why it is to be doubted.';
-
 -- Each fit that `bmvrisk fit` kept. A model runs on its newest, unless the settings give its parameters.
 CREATE TABLE model_fits (
     fit_id BIGINT NOT NULL, -- The number of a fit in model_fits.

@@ -49,7 +49,7 @@ SELECT * FROM ranking((SELECT max(as_of) FROM data_as_of));
 CREATE OR REPLACE VIEW freshness AS
 -- data: prices, rates, FIX or filings.
 -- newest: The newest day held, up to the as-of date. For filings, the day of publication.
--- source: The service that supplies it.
+-- source: The service that supplies it, or import if that has never been asked.
 -- last_fetch: When that service was last asked, in UTC.
 -- last_status: How that ended: ok, failed, running or interrupted.
 WITH horizon AS (
@@ -62,4 +62,6 @@ WITH horizon AS (
 ), asked AS (
     SELECT step, max(started_at) AS last_fetch, arg_max(status, started_at) AS last_status FROM runs GROUP BY step
 )
-SELECT data, newest, source, last_fetch, last_status FROM held LEFT JOIN asked ON step = source ORDER BY place;
+SELECT data, newest, CASE WHEN last_fetch IS NULL AND newest IS NOT NULL THEN 'import' ELSE held.source END AS source,
+    last_fetch, last_status
+FROM held LEFT JOIN asked ON step = held.source ORDER BY place;

@@ -11,9 +11,9 @@ import numpy as np
 
 from connectors.issuers import Directory
 from flows.errors import UsageError
-from flows.firm_days import caution, no_score, scored_day, scored_issuer
 from flows.home import Home
-from flows.quantities import SHARE, flag, typed
+from flows.pricing.firm_days import caution, no_score, scored_day, scored_issuer
+from flows.pricing.quantities import SHARE, flag, typed
 from flows.settings import Settings, load_settings, members
 from flows.writing import directory
 from models.flags import Flag

@@ -19,10 +19,10 @@ import requests
 from filelock import FileLock, Timeout
 
 from flows import progress
-from flows.children import Child
 from flows.failures import ServiceError
 from flows.home import Home
 from flows.logs import log
+from flows.operations.children import Child
 from flows.writing import LOCK_HOURS
 
 _SECONDS_TO_START = 300
@@ -60,7 +60,7 @@ class Server:
         }
         if kind == "temporary":
             environment |= _TEMPORARY
-        self.process = Child("flows.prefect_app", port, kind, environment=environment)
+        self.process = Child("flows.operations.prefect_app", port, kind, environment=environment)
 
     def wait_until_up(self) -> None:
         deadline = time.monotonic() + _SECONDS_TO_START

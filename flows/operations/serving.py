@@ -7,13 +7,14 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from filelock import FileLock, Timeout
 
-from flows import calendar, crashes
-from flows.children import Child
+from flows import calendar
 from flows.errors import UsageError
 from flows.failures import ServiceError
 from flows.home import Home
 from flows.logs import logging_to
-from flows.prefect_server import fault_of, last_words, lasting_server, users_server
+from flows.operations import crashes
+from flows.operations.children import Child
+from flows.operations.prefect_server import fault_of, last_words, lasting_server, users_server
 from flows.prefect_setup import prepare_prefect
 from flows.settings import load_settings
 
@@ -45,7 +46,9 @@ def _serve(home: Home, announce: Callable[[str], None]) -> None:
             server.share()
             url, children["server"] = server.url, server.process
             announce(f"Prefect's UI is at {url.removesuffix('/api')}")
-        children["runner"] = Child("flows.runner", home.root, environment={"PREFECT_API_URL": url})
+        children["runner"] = Child(
+            "flows.operations.runner", home.root, environment={"PREFECT_API_URL": url}
+        )
         stack.callback(children["runner"].stop)
         schedule = settings.schedule
         announce(

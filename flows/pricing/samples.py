@@ -10,9 +10,9 @@ import pandas as pd
 from connectors.files.words import DATE, ISSUER, key, names
 from flows import outdated
 from flows.errors import UsageError
-from flows.figures import Figures
-from flows.firm_days import Complaint, FirmDays, scored_day
 from flows.home import Home
+from flows.pricing.figures import Figures
+from flows.pricing.firm_days import Complaint, FirmDays, scored_day
 from flows.settings import Settings
 from flows.writing import directory
 from models.domain import Floats

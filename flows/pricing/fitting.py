@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from flows import samples
 from flows.errors import UsageError
-from flows.figures import Figures, Given, plain_name
-from flows.firm_days import foreign_factors
 from flows.home import Home
-from flows.quantities import QUANTITIES, typed
+from flows.pricing import samples
+from flows.pricing.figures import Figures, Given, plain_name
+from flows.pricing.firm_days import foreign_factors
+from flows.pricing.quantities import QUANTITIES, typed
 from flows.settings import Settings, load_settings
 from flows.writing import writing
 from models import drsk, spread_fits

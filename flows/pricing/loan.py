@@ -5,10 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from flows.errors import UsageError
-from flows.firm_days import FirmDays, caution, no_score, ready_models, scored_day, scored_issuer
 from flows.home import Home
-from flows.parameters import in_force
-from flows.quantities import QUANTITIES, typed
+from flows.pricing.firm_days import (
+    FirmDays,
+    caution,
+    no_score,
+    ready_models,
+    scored_day,
+    scored_issuer,
+)
+from flows.pricing.parameters import in_force
+from flows.pricing.quantities import QUANTITIES, typed
 from flows.run import Outcome
 from flows.settings import load_settings
 from flows.writing import directory

@@ -17,7 +17,7 @@ from flows import calendar, progress
 from flows.failures import explained
 from flows.home import Home
 from flows.logs import log, logging_to
-from flows.prefect_server import users_server
+from flows.operations.prefect_server import users_server
 from flows.settings import Settings, load_settings, members, secret, without_secrets
 from flows.writing import Busy, check_not_lost, directory, locked
 from warehouse import files, schema

@@ -2,9 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
-from flows import crashes, freshness
+from flows import freshness
 from flows.errors import UsageError
 from flows.home import Home
+from flows.operations import crashes
 from flows.settings import Settings
 from reports.words import SOURCES
 from warehouse import runs, scores

@@ -32,8 +32,8 @@ def _fill(run: Run, since: date | None, outcome: Outcome) -> None:
     import numpy as np
     import pandas as pd
 
-    from flows.firm_days import FirmDays, ready_models
-    from flows.parameters import in_force
+    from flows.pricing.firm_days import FirmDays, ready_models
+    from flows.pricing.parameters import in_force
     from models.drsk import TENORS
     from warehouse import model_scores
 
@@ -65,7 +65,7 @@ def _fill(run: Run, since: date | None, outcome: Outcome) -> None:
             done, written = done + len(some), written + len(rows)
             empty += (rows["pd"].isna() & rows["spread"].isna()).sum()
 
-    outcome.message = f"models run: {len(models)}; issuer-days: {done:,}; rows: {written:,}"
+    outcome.message = f"{len(models)} run; issuer-days: {done:,}; rows: {written:,}"
     if empty:
         outcome.message += f", of which {empty:,} are empty (their note says why)"
     if waiting := [name for name in settings.models if name not in (*models, *parameters)]:

@@ -12,9 +12,9 @@ from connectors.files.options import ReadOptions
 from connectors.files.table import Table, read_table
 from connectors.files.text import read_bytes
 from connectors.files.words import ISSUER, says_dollars
-from flows import horizons
 from flows.errors import UsageError
-from flows.quantities import QUANTITIES, flag, quantity, typed
+from flows.pricing import horizons
+from flows.pricing.quantities import QUANTITIES, flag, quantity, typed
 from models.domain import Floats
 from models.regression import log_pd
 

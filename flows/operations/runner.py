@@ -13,9 +13,10 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.states import Cancelled, Crashed, State
 
-from flows import calendar, crashes, health
+from flows import calendar
 from flows.home import Home
 from flows.nightly import nightly
+from flows.operations import crashes, health
 from flows.settings import load_settings, without_secrets
 
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flows.errors import UsageError
-from flows.figures import Figures, Given, pair
-from flows.quantities import QUANTITIES, Quantity, checked, flag, quantity, typed
+from flows.pricing.figures import Figures, Given, pair
+from flows.pricing.quantities import QUANTITIES, Quantity, checked, flag, quantity, typed
 from models.calculators import CALCULATORS, Calculator, from_factors
 from models.domain import Floats
 from models.parameters import Parameters
@@ -102,7 +102,7 @@ def _calculator(
 
 
 def _kept(home: "Home", model: str) -> tuple[Parameters | None, float]:
-    from flows.parameters import in_force
+    from flows.pricing.parameters import in_force
     from flows.settings import load_settings
 
     settings = load_settings(home).model

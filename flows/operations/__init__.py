@@ -1,0 +1,1 @@
+"""Keeping the job going: Prefect's processes, crashes, checks, backups and rebuilding."""
