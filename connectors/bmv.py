@@ -2,15 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from urllib.parse import unquote
 
 from connectors.archive import Archive
 from connectors.batch import Batch, Problem
 from connectors.errors import SourceError
-from connectors.filings.downloads import Listed, download, newest_first, parse, quarter_end
+from connectors.filings.downloads import OUTAGE, Listed, download, newest_first, parse, quarter_end
 from connectors.http import OutOfTime, Progress, Reply, Site, no_progress, resolve
 from connectors.issuers import Directory
 from connectors.settings import SourceSettings
@@ -23,7 +23,6 @@ LISTING = "/es/emisoras/archivos-estadar-xbrl"  # The site's own spelling.
 # The longest lull is from the third quarter's filings in late October to February.
 _STALE_DAYS = 100
 _EXPECTED = "BMV's table of quarterly filings (key, name, time received, link)"
-_OUTAGE = b"BMV no disponible"
 _KEY = re.compile(r"[\w&*-]{1,15}( \w{1,6})?")
 _NAME = re.compile(r"(?:ifrs|fidu)xbrl_[\w-]+_(20\d\d)-0([1-4])(d?)_\d+\.(?:zip|json)", re.I)
 
@@ -42,19 +41,25 @@ def fetch(
     known: set[str],
     *,
     today: date,
+    bad: Container[str] = (),
+    held: Container[tuple[str, date, str]] = (),
     since: date | None = None,
     progress: Progress = no_progress,
 ) -> Iterator[Batch]:
-    """One batch for each listed filing that is not `known`, every issuer's newest first."""
+    """One batch for each listed filing that is not `known`, every issuer's newest first.
+
+    A `bad` one has failed before. It is tried again, after all others, only while it is its
+    issuer's newest and that period is not `held`: a score must not rest on the old one in silence.
+    """
     site = Site(SOURCE, settings.bmv_url, settings, archive)
     rows, unreadable, reply = _listing(site)
     saved = archive.keep_reply(SOURCE, "listing.html", reply.body)
     for odd in unreadable:
-        if directory.find(odd.key) and odd.document not in known:
+        if directory.find(odd.key) and not (odd.document in known or odd.document in bad):
             error = SourceError(f"a row of {_EXPECTED}", repr(odd.text), saved)
             yield site.report(Problem("failure", odd.document, str(error)))
 
-    wanted = _wanted(rows, directory, known, since or settings.history_start)
+    wanted = _wanted(rows, directory, known, bad, held, since or settings.history_start)
     progress(0, len(wanted))
     for done, row in enumerate(wanted):
         try:
@@ -65,8 +70,9 @@ def fetch(
         progress(done + 1, len(wanted))
 
     newest = max(row.received for row in rows).date()
-    if (today - newest).days > _STALE_DAYS:
-        expected = f"a filing received in the {_STALE_DAYS} days before {today}"
+    due = max(today - timedelta(_STALE_DAYS), _last_quarter_due(today))
+    if newest < due:
+        expected = f"a filing received since {due}"
         raise SourceError(expected, f"a stale listing, whose newest is of {newest}", saved)
 
 
@@ -79,25 +85,49 @@ def probe(settings: SourceSettings, archive: Archive) -> str:
     )
 
 
-def _wanted(rows: list[Listed], directory: Directory, known: set[str], since: date) -> list[Listed]:
+def _last_quarter_due(today: date) -> date:
+    """The end of the last quarter whose filing deadline passed some three weeks ago."""
+    waits = {1: 50, 2: 50, 3: 50, 4: 80}
+    ends = (
+        (quarter_end(year, n), wait)
+        for year in (today.year - 1, today.year)
+        for n, wait in waits.items()
+    )
+    return max(end for end, wait in ends if (today - end).days >= wait)
+
+
+def _wanted(
+    rows: list[Listed],
+    directory: Directory,
+    known: set[str],
+    bad: Container[str],
+    held: Container[tuple[str, date, str]],
+    since: date,
+) -> list[Listed]:
     by_issuer = defaultdict(list)
     for row in rows:
         if (issuer := directory.find(row.key)) and row.received.date() >= since:
             by_issuer[issuer.issuer].append(row)
     ranked = [
         (age, row)
-        for filings in by_issuer.values()
+        for issuer, filings in by_issuer.items()
         for age, row in enumerate(newest_first(filings))
         if row.document not in known
+        and (
+            row.document not in bad
+            or (age == 0 and (issuer, row.period_end, row.quarter) not in held)
+        )
     ]
-    ranked.sort(key=lambda pair: (-pair[0], pair[1].received), reverse=True)
+    ranked.sort(
+        key=lambda pair: (pair[1].document not in bad, -pair[0], pair[1].received), reverse=True
+    )
     return list({row.document: row for _, row in ranked}.values())
 
 
 def _listing(site: Site) -> tuple[list[Listed], list[_Unreadable], Reply]:
     from bs4 import BeautifulSoup, SoupStrainer
 
-    reply = site.get(site.root + LISTING, again=lambda one: one.transient or _OUTAGE in one.body)
+    reply = site.get(site.root + LISTING, again=lambda one: one.transient or OUTAGE in one.body)
     if not reply.ok:
         raise site.refuse(_EXPECTED, reply)
     rows, unreadable = [], []
@@ -112,7 +142,7 @@ def _listing(site: Site) -> tuple[list[Listed], list[_Unreadable], Reply]:
             rows.append(row)
         elif "anexon" not in url and re.search("ifrsxbrl|fiduxbrl|trimestre", url + title, re.I):
             unreadable.append(_Unreadable(key, document, f"{key} | {received} | {url}"[:300]))
-    if _OUTAGE in reply.body and not rows:
+    if OUTAGE in reply.body and not rows:
         raise site.refuse(_EXPECTED, reply, "its outage page, 'Sitio Grupo BMV no disponible'")
     if len(rows) <= len(unreadable):
         got = (

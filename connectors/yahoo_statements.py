@@ -67,7 +67,7 @@ def fetch(
             continue
         # Yahoo shuffles its lines, so replies are compared by their figures.
         digest = hashlib.sha256(json.dumps(sheets, sort_keys=True).encode()).hexdigest()
-        if key in last and last[key].meta["digest"] == digest:
+        if key in last and last[key].meta["digest"] == digest and last[key].path.exists():
             yield parse(last[key], directory)
         else:
             meta = {"issuer": key, "digest": digest}

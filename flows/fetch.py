@@ -8,6 +8,7 @@ from connectors import banxico, biva, bmv, yahoo, yahoo_statements
 from connectors.archive import Archive
 from connectors.batch import Batch, Problem
 from connectors.errors import SourceError
+from connectors.issuers import Issuer
 from flows import freshness, progress
 from flows.logs import log
 from flows.run import Outcome, Run
@@ -27,7 +28,7 @@ _NO_LONGER_FILES = timedelta(200)
 def sources_due(run: Run, since: date | None) -> Iterator[str]:
     """The sources to ask, in order. Whether BIVA is among them depends on how BMV has just done."""
     yield from ("yahoo", "banxico", "bmv")
-    if since or run.outcomes["bmv"].failed:
+    if since or run.outcomes["bmv"].failed or _due_at_biva(run):
         yield "biva"
     yield "yahoo_statements"
 
@@ -97,7 +98,9 @@ def _bmv(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
         run.settings.sources,
         Archive(run.home.archive),
         run.directory,
-        held.settled_documents(run.db, try_bad_ones=bool(since)),
+        held.documents(run.db),
+        bad=set() if since else held.bad_documents(run.db),
+        held=held.filed_periods(run.db),
         today=run.as_of,
         since=since,
         progress=told,
@@ -105,12 +108,13 @@ def _bmv(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
 
 
 def _biva(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
+    everyone = [issuer for issuer in run.directory if issuer.active and issuer.kind != "index"]
     return biva.fetch(
         run.settings.sources,
         Archive(run.home.archive),
         run.directory,
-        [issuer for issuer in run.directory if issuer.active and issuer.kind != "index"],
-        held.settled_documents(run.db, try_bad_ones=bool(since)),
+        everyone if since or run.outcomes["bmv"].failed else _due_at_biva(run),
+        held.documents(run.db) | (set() if since else held.bad_documents(run.db)),
         held.filed_periods(run.db),
         # As a stand-in for BMV it brings the latest filings; --since asks it for the history.
         since=since or run.as_of - timedelta(365),
@@ -118,21 +122,27 @@ def _biva(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
     )
 
 
+def _due_at_biva(run: Run) -> list[Issuer]:
+    """BMV's page lacks some issuers, which are known by BIVA's having their newest filing."""
+    due = {
+        row["issuer"]
+        for row in held.statement_reach(run.db)
+        if (row["bmv"] or date.min) < (row["biva"] or date.min) < run.as_of - _NEXT_QUARTER_DUE
+    }
+    return [issuer for issuer in run.directory if issuer.active and issuer.issuer in due]
+
+
 def _yahoo_statements(run: Run, since: date | None, told: Told) -> Iterable[Batch]:
     """Banks file no XBRL. Another issuer counts as having none only if BMV has just answered."""
-    reach = {row["issuer"]: row for row in held.statement_reach(run.db)}
-    wanted = []
-    for issuer in run.directory:
-        row = reach.get(issuer.issuer)
-        if not (row and issuer.active and issuer.ticker):
-            continue
-        newest, filed = row["newest"] or date.min, row["newest_filed"]
-        if issuer.kind == "financial":
-            has_no_xbrl = (filed or date.min) < run.as_of - _NO_LONGER_FILES
-        else:
-            has_no_xbrl = issuer.kind != "index" and not filed and not run.outcomes["bmv"].failed
-        if has_no_xbrl and newest < run.as_of - _NEXT_QUARTER_DUE:
-            wanted.append(issuer)
+    unfiled = {
+        row["issuer"]
+        for row in held.statement_reach(run.db)
+        if (row["filed"] or date.min) < run.as_of - _NO_LONGER_FILES
+    }
+    kinds = ("financial",) if run.outcomes["bmv"].failed else ("financial", "corporate", "fibra")
+    wanted = [
+        one for one in run.directory if one.active and one.kind in kinds and one.issuer in unfiled
+    ]
     return yahoo_statements.fetch(
         run.settings.sources,
         Archive(run.home.archive),

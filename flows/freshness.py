@@ -32,7 +32,7 @@ def prices(db: Database, settings: Settings, day: date) -> Findings:
             "If the exchange was closed, add the day to calendar.closures.",
         )
     else:
-        newest = held.last_prices_of_traded(db, day)
+        newest = held.last_moves_of_traded(db, day)
         due = calendar.trading_days(settings.calendar, day - timedelta(30), day)[-2].item()
         behind = [issuer for issuer, last in newest.items() if last < due]
         if len(behind) > max(1, len(newest) * _MOST_BEHIND):

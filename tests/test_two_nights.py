@@ -130,3 +130,10 @@ def test_a_feed_that_loses_most_tickers_is_a_failure_and_is_mailed(user, net, fi
     user("notify")
     [mail] = user.outbox()
     assert "Yahoo failed" in mail["Subject"]
+
+
+def test_a_listing_that_misses_a_whole_season_is_stale(user, net, first_night):
+    assert (
+        "a filing received since 2025-03-31"
+        in user("fetch", "--as-of", "2025-05-21", code=3).stderr
+    )

@@ -61,22 +61,27 @@ def newest_period(db: Database, as_of: date) -> date | None:
     return value(db, "SELECT max(period_end) FROM statements WHERE published <= ?", [as_of])
 
 
-def last_prices_of_traded(db: Database, as_of: date) -> dict[str, date]:
-    """The newest price of each active issuer whose share has traded often in the last month."""
+def last_moves_of_traded(db: Database, as_of: date) -> dict[str, date]:
+    """The last changed close of each active issuer whose share moved often in the last month."""
     query = """
-        SELECT issuer, max(date) FROM prices JOIN issuers USING (issuer)
-        WHERE active AND date BETWEEN $day - 30 AND $day
-        GROUP BY issuer HAVING count(DISTINCT close) >= 5 ORDER BY issuer
+        SELECT issuer, max(date) FROM (
+            SELECT issuer, date FROM prices JOIN issuers USING (issuer)
+            WHERE active AND date BETWEEN $day - 30 AND $day
+            QUALIFY close <> lag(close) OVER (PARTITION BY issuer ORDER BY date)
+        ) GROUP BY issuer HAVING count(*) >= 10 ORDER BY issuer
     """
     return dict(db.execute(query, {"day": as_of}).fetchall())
 
 
-def settled_documents(db: Database, try_bad_ones: bool) -> set[str]:
-    """Filings that are stored, and those found bad too often to ask for again."""
+def documents(db: Database) -> set[str]:
+    found = db.execute("SELECT document FROM statements WHERE document IS NOT NULL")
+    return {document for (document,) in found.fetchall()}
+
+
+def bad_documents(db: Database) -> set[str]:
+    """Filings that have failed in several runs."""
     found = db.execute(f"""
-        SELECT document FROM statements WHERE document IS NOT NULL
-        UNION SELECT subject FROM run_problems
-        WHERE severity = 'failure' AND step IN ('bmv', 'biva') AND NOT {try_bad_ones}
+        SELECT subject FROM run_problems WHERE severity = 'failure' AND step IN ('bmv', 'biva')
         GROUP BY subject HAVING count(DISTINCT run_id) >= {_TRIES_PER_DOCUMENT}
     """)
     return {document for (document,) in found.fetchall()}
@@ -88,14 +93,15 @@ def filed_periods(db: Database) -> set[tuple[str, date, str]]:
 
 
 def statement_reach(db: Database) -> list[Row]:
-    """For each issuer with prices, its newest period: from any source, and from any but Yahoo."""
+    """For each issuer with prices, its newest period with a count: not Yahoo's, BIVA's, BMV's."""
     return rows(
         db,
         """
-        SELECT issuer, max(period_end) AS newest,
-            max(period_end) FILTER (source <> 'yahoo') AS newest_filed
-        FROM (SELECT DISTINCT issuer FROM prices) LEFT JOIN statements USING (issuer)
-        GROUP BY issuer
+        SELECT issuer, max(period_end) FILTER (source <> 'yahoo') AS filed,
+            max(period_end) FILTER (source = 'biva') AS biva,
+            max(period_end) FILTER (source = 'bmv') AS bmv
+        FROM (SELECT DISTINCT issuer FROM prices)
+        LEFT JOIN (FROM statements WHERE traded_units > 0) USING (issuer) GROUP BY issuer
         """,
     )
 

@@ -102,6 +102,26 @@ def upsert(
     return Counts(written - changed, changed, len(frame) - written)
 
 
+def retract_splits(
+    db: Database, prices: "pd.DataFrame", splits: "pd.DataFrame", source: str, loaded_at: datetime
+) -> None:
+    """A source's split that its new closes span, but that it no longer reports, is replaced."""
+    gone = """
+        old.source = $source AND old.loaded_at < $time AND EXISTS (
+            FROM (SELECT issuer, min(date) AS first, max(date) AS last FROM closes GROUP BY 1) new
+            WHERE new.issuer = old.issuer AND old.date > first AND old.date <= last
+        ) AND NOT EXISTS (
+            FROM reported new WHERE new.issuer::VARCHAR = old.issuer AND new.date = old.date
+        )
+    """
+    parameters = {"source": source, "time": loaded_at}
+    with registered(db, "closes", prices), registered(db, "reported", splits):
+        db.execute(
+            f"INSERT INTO splits_replaced SELECT *, $time FROM splits old WHERE {gone}", parameters
+        )
+        db.execute(f"DELETE FROM splits old WHERE {gone}", parameters)
+
+
 def withdraw(db: Database, table: str, loaded_at: datetime) -> int:
     """Remove one import's rows, and bring back the best of those that they replaced."""
     key = ", ".join(KEYS[table])

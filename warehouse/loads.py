@@ -17,6 +17,8 @@ def store(
 ) -> Counts:
     """Store frames named after their tables, inside the caller's transaction."""
     counts = Counts()
+    if source != "import" and "splits" in tables and len(tables["prices"]):
+        keyed.retract_splits(db, tables["prices"], tables["splits"], source, loaded_at)
     for table, frame in tables.items():
         if frame.empty:
             continue

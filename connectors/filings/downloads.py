@@ -1,7 +1,7 @@
 """What BMV and BIVA share: downloading the filings that an exchange lists, and reading them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from connectors.archive import Entry
@@ -11,7 +11,8 @@ from connectors.filings.filing import Filing, read_filing, statement_frame
 from connectors.http import Reply, Site, on_host
 from connectors.issuers import Directory, Issuer
 
-# Statuses that speak of the document, where any other speaks of the site.
+OUTAGE = b"BMV no disponible"
+# Statuses that say nothing of the site's health, however many come in a row.
 _GONE = (404, 410, 413)
 
 
@@ -50,7 +51,9 @@ def download(site: Site, row: Listed, published: date | None, directory: Directo
     if reply.status in _GONE:
         return site.report(Problem("failure", row.document, str(site.refuse(expected, reply))))
     if not reply.ok or is_page(reply):
-        return site.report(site.failed(site.refuse(expected, reply)))
+        problem = site.failed(site.refuse(expected, reply))
+        of_the_site = reply.transient or OUTAGE in reply.body or (reply.ok and not reply.body)
+        return site.report(problem if of_the_site else replace(problem, subject=row.document))
     site.succeeded()
     meta = {
         "document": row.document,

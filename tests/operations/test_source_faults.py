@@ -133,3 +133,53 @@ def test_a_renamed_ticker_warns_and_then_continues_the_history(world):
     assert world.user.rows(last) == [(TODAY, len(DAYS))]
     assert "CAIDA below 2.5" in world.mail.to(RISK)[0]["Subject"]
     assert world.user.rows("SELECT ticker FROM issuers_replaced") == [("CAIDA.MX",)]
+
+
+def test_an_issuers_newest_filing_is_never_given_up(world):
+    world.user.give("issuers", [{"issuer": "NUEVA"}])
+    late = world.net.bmv.add(filing("NUEVA", QUARTER), EVE)
+    world.net.bmv.fail(faults.status(404), late)
+    for _ in range(4):
+        assert late in world.user("fetch", code=3).stderr
+    world.net.bmv.heal()
+    world.user("fetch")
+    assert world.user.rows("SELECT document FROM statements WHERE issuer = 'NUEVA'") == [(late,)]
+
+
+def test_an_old_filing_that_is_forbidden_does_not_fail_for_ever(world):
+    world.net.bmv.fail(faults.status(403), world.net.bmv.add(filing("CALMA", EARLIER), FILED))
+    for code in (3, 3, 3, 0):
+        world.user("fetch", code=code)
+
+
+def test_an_issuer_that_only_biva_has_keeps_getting_its_filings(world):
+    world.user.give("issuers", [{"issuer": "SOLA", "ticker": "SOLA.MX"}])
+    world.net.yahoo.set_prices("SOLA.MX", WALKS["CALMA"])
+    world.net.biva.add(filing("SOLA", EARLIER), DAYS[-60].date())
+    world.user("fetch", "--since", DAYS[0].date())
+    world.net.biva.add(filing("SOLA", QUARTER), EVE)
+    world.user("fetch")
+    periods = "SELECT period_end FROM statements WHERE issuer = 'SOLA' ORDER BY 1"
+    assert world.user.rows(periods) == [(EARLIER,), (QUARTER,)]
+
+
+def test_a_banks_corrected_balance_sheet_is_read_though_the_archived_one_is_gone(world):
+    world.user.give("issuers", [{"issuer": "CAJA", "ticker": "CAJA.MX", "kind": "financial"}])
+    world.net.yahoo.set_prices("CAJA.MX", WALKS["CALMA"])
+    for debt in (4e9, 4e9, 40e9):
+        lines = {"TotalLiabilitiesNetMinorityInterest": debt, "OrdinarySharesNumber": 2e8}
+        world.net.yahoo.set_balance_sheet("CAJA.MX", QUARTER, TotalAssets=50e9, **lines)
+        world.user("fetch")
+        for file in world.home.archive.glob("yahoo_statements/*/*.gz"):
+            file.unlink()
+    versions = "SELECT total_liabilities FROM statements WHERE issuer = 'CAJA' ORDER BY loaded_at"
+    assert world.user.rows(versions) == [(4e9,), (40e9,)]
+
+
+def test_flat_bars_for_most_tickers_are_a_stale_feed(world):
+    keys = ["PLANA", "LLANA"]
+    world.user.give("issuers", {"issuer": keys, "ticker": [f"{key}.MX" for key in keys]})
+    world.advance()
+    for key in keys:
+        world.net.yahoo.set_prices(f"{key}.MX", WALKS["CALMA"].where(DAYS[-4] > DAYS).ffill())
+    assert "2 of 4 traded issuers are stale" in world.user("fetch", code=3).stderr

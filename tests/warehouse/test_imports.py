@@ -165,3 +165,16 @@ def test_a_lone_rate_is_held_against_its_stored_neighbours(user):
     user.give("rates", {"date": DAYS[:3], "cetes_28": 8.0})
     warning = user.give("rates", {"date": DAYS[3:4], "cetes_28": 80.0}).stderr
     assert "row 2: cetes_28 is 80 on 2025-01-07, beside 8 and 8" in warning
+
+
+def test_a_split_that_its_source_moves_to_another_day_counts_once(user):
+    closes = shaped("prices", PRICES.assign(split_basis=PRICES["date"]))
+    with writing(user.home, Settings(sources={"shipped_issuers": False})) as db:
+        for prices, days in [(closes, DAYS[[2, 9]]), (closes[5:], DAYS[[10]]), (closes[12:], [])]:
+            splits = shaped("splits", {"issuer": "ACME", "date": days, "ratio": 1.2})
+            loads.store(db, {"prices": prices, "splits": splits}, "yahoo", now())
+    assert user.rows("SELECT date FROM splits ORDER BY 1") == [
+        (DAYS[2].date(),),
+        (DAYS[10].date(),),
+    ]
+    assert user.rows("SELECT date FROM splits_replaced") == [(DAYS[9].date(),)]
