@@ -40,7 +40,7 @@ def thinned(
     Figures have the decimals that a read-out shows: by default, those of an amount.
     """
     holes = np.flatnonzero(np.diff(days) > _LONGEST_JOIN) + 1
-    days = np.insert(days, holes, days[holes - 1] + 1)
+    days = np.insert(days, holes, days[holes - 1] + np.timedelta64(1, "D"))
     lines = {
         name: np.insert(column, holes, np.nan)
         for name, column in columns.items()

@@ -97,5 +97,5 @@ def _split(
 
 def _plain(column: NDArray) -> NDArray:
     if column.dtype.kind == "M":
-        return np.ma.filled(column, np.datetime64("NaT")).astype("datetime64[D]")
+        return np.ma.filled(column, np.datetime64("NaT", "D")).astype("datetime64[D]")
     return np.ma.filled(column, np.nan) if column.dtype.kind == "f" else np.asarray(column)

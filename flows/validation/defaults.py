@@ -100,7 +100,7 @@ def record(
         )
         if not late
     ]
-    since = np.append(np.datetime64("NaT"), raised)[breaches_so_far * in_breach]
+    since = np.append(np.datetime64("NaT", "D"), raised)[breaches_so_far * in_breach]
     defaults = [_default(spell, spells, days, since, as_of) for spell in spells]
     return Record(breaches, defaults, int(counts.sum()), int((counts & in_breach).sum()))
 

@@ -27,16 +27,18 @@ TRIALS = int(os.environ.get("KILL_TRIALS", "4"))
 def lines_run(user, command, where, fatal_line=None, delay=0.0):
     """Count the lines that a command runs in those files, or die a moment after one of them."""
     lines = Value("i", 0, lock=False)
-    killer = threading.Timer(delay, lambda: os.kill(os.getpid(), signal.SIGKILL))
-
-    def count(frame, event, argument):
-        lines.value += event == "line"
-        if event == "line" and lines.value == fatal_line:
-            killer.start()
-            killer.join(None if delay == 0 else 0)
-        return count
 
     def work():
+        # Python 3.13 cannot start a thread that was made before the fork.
+        killer = threading.Timer(delay, lambda: os.kill(os.getpid(), signal.SIGKILL))
+
+        def count(frame, event, argument):
+            lines.value += event == "line"
+            if event == "line" and lines.value == fatal_line:
+                killer.start()
+                killer.join(None if delay == 0 else 0)
+            return count
+
         sys.settrace(
             lambda frame, *_: count if frame.f_code.co_filename.startswith(where) else None
         )

@@ -32,4 +32,4 @@ def test_no_line_crosses_days_with_no_score_or_no_price():
     values = np.full(len(days), 5.0)
     values[503] = np.nan
     breaks = [day for day, value in drawn(days, values).items() if value is None]
-    assert breaks == [DAYS[503].item(), (DAYS[1999] + 1).item()]
+    assert breaks == [DAYS[503].item(), (DAYS[1999] + np.timedelta64(1, "D")).item()]

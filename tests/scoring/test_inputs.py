@@ -196,7 +196,10 @@ def test_drifts(desk):
 def test_the_rate_is_the_best_fresh_series(ages, percent, term, stale):
     today = np.array(["2024-06-28"], dtype="datetime64[D]")
     level = {"cetes_364_daily": 7, "cetes_364": 8, "cetes_91": 9, "tiie_28": 10}
-    quotes = {name: Quotes(today - age, np.array([level[name]])) for name, age in ages.items()}
+    quotes = {
+        name: Quotes(today - np.timedelta64(age, "D"), np.array([level[name]]))
+        for name, age in ages.items()
+    }
     rate, flagged = risk_free(quotes, today)
     assert (rate[0], flagged[0]) == (
         pytest.approx(np.log(1 + percent * term / 36000) * 365 / term),
