@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bmvrisk.options import Format, FormatOption, home_of
-from bmvrisk.output import finish, note, print_records, progress_bar, say
+from bmvrisk.output import complain, finish, note, print_records, progress_bar, say
 
 app = typer.Typer()
 
@@ -61,11 +61,16 @@ def backup(
 
     Example: bmvrisk backup /mnt/backups
     """
-    from flows.operations.backups import back_up
+    from flows.operations.backups import back_up, spoiled_documents
 
     with progress_bar():
         made = back_up(home_of(context), folder)
-    say(f"Wrote {made}")
+        spoiled = spoiled_documents(made)
+    say(f"Wrote {made.root}")
+    for path in spoiled:
+        complain(f"{path} is missing or damaged. Copy it into the home from an earlier backup.")
+    if spoiled:
+        raise typer.Exit(3)
 
 
 @app.command()

@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +25,15 @@ class Entry:
     stored_at: datetime
     meta: Mapping[str, Any]
     compressed: bool
+    checksum: str
 
     def read(self) -> bytes:
         content = self.path.read_bytes()
         return gzip.decompress(content) if self.compressed else content
+
+    def intact(self) -> bool:
+        """Whether the file is there, with the bytes that it was stored with."""
+        return self.path.is_file() and sha256(self.path.read_bytes()).hexdigest() == self.checksum
 
     def withdraw(self) -> None:
         """Keep the document, but out of any rebuild."""
@@ -51,9 +57,15 @@ class Archive:
             path, content = path.with_name(path.name + ".gz"), gzip.compress(content, 3)
         _write(path, content)
         # The description goes last: a document without one was cut short, and is never read.
-        description = {"stored_at": now.isoformat(), "compressed": compressed, "meta": meta}
+        checksum = sha256(content).hexdigest()
+        description = {
+            "stored_at": now.isoformat(),
+            "compressed": compressed,
+            "sha256": checksum,
+            "meta": meta,
+        }
         _write(path.with_name(path.name + _META), json.dumps(description).encode())
-        return Entry(path, source, now, meta, compressed)
+        return Entry(path, source, now, meta, compressed, checksum)
 
     def entries(self, source: str = "*") -> list[Entry]:
         """The documents of one source, or of all, oldest first."""
@@ -83,6 +95,7 @@ def _entry(file: Path) -> Entry | None:
             datetime.fromisoformat(description["stored_at"]),
             description["meta"],
             description["compressed"],
+            description["sha256"],
         )
     except (ValueError, LookupError, TypeError):
         return None

@@ -99,7 +99,7 @@ def _check_against_listing(
     if directory.find(filing.key) != issuer:
         raise InputError(
             f"{document}: it is listed under {issuer.issuer} but is the filing of {filing.key!r}. "
-            "If that is a former key, add it with `bmvrisk import issuers`, then import the filing."
+            "If that is a former key, add it with `bmvrisk import issuers`, then `rebuild`."
         )
     if filing.period_end.isoformat() != listed_end:
         raise InputError(

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+from connectors.archive import Archive
 from flows import progress
 from flows.errors import UsageError
 from flows.home import Home
@@ -11,7 +12,7 @@ from warehouse import files, schema
 from warehouse.connection import connect, now
 
 
-def back_up(home: Home, parent: Path | None = None) -> Path:
+def back_up(home: Home, parent: Path | None = None) -> Home:
     """Make a new, dated folder. The secrets in `.env` stay out of it."""
     parent = parent.expanduser().resolve() if parent else home.backups
     if parent.is_relative_to(home.state) or parent.is_file():
@@ -34,9 +35,20 @@ def back_up(home: Home, parent: Path | None = None) -> Path:
                 _copy_tree(home.archive, draft.archive)
             if home.settings.exists():
                 shutil.copy2(home.settings, draft.settings)
-            return draft.root.rename(parent / name)
+            return Home(draft.root.rename(parent / name))
         finally:
             shutil.rmtree(draft.root, ignore_errors=True)
+
+
+def spoiled_documents(backup: Home) -> list[Path]:
+    """Archived files that are missing or no longer as stored, relative to the home."""
+    archive = Archive(backup.archive)
+    entries, spoiled = archive.entries(), archive.damaged()
+    for done, entry in enumerate(entries):
+        progress.tell("Checking the archive", done, len(entries))
+        if not entry.intact():
+            spoiled.append(entry.path)
+    return [path.relative_to(backup.root) for path in spoiled]
 
 
 def _copy_tree(source: Path, target: Path) -> None:

@@ -99,9 +99,17 @@ def _fill(
     archived = {entry.stored_at: entry for entry in _standing(db, entries, outcome)}
     times, issuers = sorted({*old, *archived}), directory(db)
     parsed = kept = 0
+    refused = []
     for done, time in enumerate(times):
         progress.tell("Reading the archive", done, len(times))
-        if time in archived and _parse(db, archived[time], issuers, outcome):
+        entry = archived.get(time)
+        if entry and entry.source in (bmv.SOURCE, biva.SOURCE):
+            # A filing refused for its key may be read by the list as it stands at the end.
+            if _parse(db, entry, issuers, Outcome("rebuild")):
+                parsed += 1
+            else:
+                refused.append(entry)
+        elif entry and _parse(db, entry, issuers, outcome):
             parsed += 1
         elif time in old:
             with transaction(db):
@@ -110,6 +118,7 @@ def _fill(
         source = archived[time].source if time in archived else old[time]
         if source in ("shipped", importing.SOURCE):
             issuers = directory(db)
+    parsed += sum(_parse(db, entry, issuers, outcome) for entry in refused)
     if has_old:
         with transaction(db):
             kept += salvage.keep_the_rest(db)

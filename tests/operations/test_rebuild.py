@@ -149,3 +149,28 @@ def test_an_empty_home_has_nothing_to_back_up_or_rebuild(user):
     assert "no data" in user("backup", code=2).stderr
     assert "no database or archive" in user("rebuild", code=2).stderr
     assert "outside" in user("backup", user.home.archive, code=2).stderr
+
+
+def test_a_backup_names_the_documents_that_have_rotted(world):
+    [flipped, _] = sorted((world.home.archive / "bmv").rglob("*.zip"))
+    flipped.write_bytes(flipped.read_bytes()[:-1] + b"!")
+    lost = min((world.home.archive / "yahoo").rglob("*.gz"))
+    lost.unlink()
+    said = world.user("backup", code=3).stderr
+    assert said.count("missing or damaged") == 2 and flipped.name in said and lost.name in said
+    [backup] = world.home.backups.iterdir()
+    assert contents(backup / "bmvrisk.duckdb") == contents(world.home.published)
+
+
+def test_a_rebuild_reads_a_filing_whose_former_key_was_added_later(world):
+    earlier = (QUARTER - pd.offsets.QuarterEnd()).date()
+    world.net.bmv.add(filing("ANTES", earlier, total_liabilities=5e9), FILED, key="CAIDA")
+    assert "is the filing of 'ANTES'" in world.user("fetch", "--as-of", EVE, code=3).stderr
+    assert "is the filing of 'ANTES'" in world.user("rebuild").stderr
+    world.user.give("issuers", [{"issuer": "CAIDA", "former_keys": "ANTES"}])
+    assert world.user("rebuild").stderr == ""
+    stored = f"SELECT issuer, total_liabilities FROM statements WHERE period_end = '{earlier}'"
+    assert world.user.rows(stored) == [("CAIDA", 5e9)]
+    once = contents(world.home.published, OWN_RECORD)
+    world.user("rebuild")
+    assert contents(world.home.published, OWN_RECORD) == once
