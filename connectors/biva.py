@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
@@ -13,14 +14,12 @@ from connectors.filings.downloads import (
     download,
     is_page,
     newest_first,
-    parse,
     quarter_end,
 )
+from connectors.filings.downloads import parse as parse
 from connectors.http import OutOfTime, Progress, Refused, Reply, Site, no_progress, resolve
 from connectors.issuers import Directory, Issuer
 from connectors.settings import SourceSettings
-
-__all__ = ["SOURCE", "fetch", "parse", "probe"]
 
 SOURCE = "biva"
 _FILINGS = "/emisoras/banco-informacion"
@@ -31,6 +30,16 @@ _BAD_LAYOUT = (LookupError, TypeError, ValueError, AttributeError, OverflowError
 
 # BIVA stamped every filing older than itself with this day.
 _FIRST_DAY = date(2018, 10, 23)
+
+
+@dataclass(frozen=True)
+class _Page:
+    """`faults` tells of the items that cannot be read, which must not cost the others."""
+
+    rows: list[Listed]
+    faults: list[Problem]
+    count: int
+    reply: Reply
 
 
 def fetch(
@@ -56,11 +65,16 @@ def fetch(
         for issuer in issuers:
             progress(done, len(issuers) + len(older))
             try:
-                rows = newest_first(_issuer_rows(site, issuer))
+                pages = list(_issuer_pages(site, issuer))
             except Refused as error:
                 yield site.report(site.failed(error))
             else:
                 site.succeeded()
+                yield from (site.report(*page.faults) for page in pages if page.faults)
+                # Were the filter ever ignored, other issuers' filings would be listed here.
+                rows = newest_first(
+                    row for page in pages for row in page.rows if row.key in issuer.keys
+                )
                 if not rows:
                     absent.append(issuer.issuer)
                 for age, row in enumerate(rows):
@@ -104,20 +118,19 @@ def _published(row: Listed) -> date | None:
 
 def _latest(site: Site) -> list[Listed]:
     expected = "a page of BIVA's quarterly filings"
-    rows, _, reply = _page(site, expected, size=20, page=0)
-    if not rows:
-        raise site.refuse(expected, reply)
-    return rows
+    page = _page(site, expected, size=20, page=0)
+    if not page.rows:
+        raise site.refuse(expected, page.reply)
+    return page.rows
 
 
-def _issuer_rows(site: Site, issuer: Issuer) -> Iterator[Listed]:
+def _issuer_pages(site: Site, issuer: Issuer) -> Iterator[_Page]:
     expected = f"BIVA's list of the filings of {issuer.issuer}"
     for number in {number for key in issuer.keys for number in _ids(site, key)}:
-        for page in range(_MAX_PAGES):
-            rows, pages, _ = _page(site, expected, size=100, page=page, empresa=number)
-            # Were the filter ever ignored, other issuers' filings would be listed here.
-            yield from (row for row in rows if row.key in issuer.keys)
-            if page + 1 >= pages:
+        for place in range(_MAX_PAGES):
+            page = _page(site, expected, size=100, page=place, empresa=number)
+            yield page
+            if place + 1 >= page.count:
                 break
 
 
@@ -133,17 +146,30 @@ def _ids(site: Site, key: str) -> list[int]:
         raise site.refuse(expected, reply) from None
 
 
-def _page(site: Site, expected: str, **query: int) -> tuple[list[Listed], int, Reply]:
+def _page(site: Site, expected: str, **query: int) -> _Page:
     reply = _get(site, expected, "", {**query, "tipoInformacion": _QUARTERLY})
     if reply.status == 404:
-        return [], 0, reply
+        return _Page([], [], 0, reply)
+    rows: list[Listed] = []
+    errors: list[Exception] = []
     try:
         answer = json.loads(reply.body)
-        rows = [row for item in answer["content"] for row in _rows(site, item)]
-        return rows, int(answer["totalPages"]), reply
+        for item in answer["content"]:
+            try:
+                rows += _rows(site, item)
+            except _BAD_LAYOUT as error:
+                errors.append(error)
+        count = int(answer["totalPages"])
+        if errors and len(errors) >= len(rows):
+            raise errors[0]
     except _BAD_LAYOUT as error:
         got = f"another layout ({repr(error)[:100]}): {reply.describe()}"
         raise site.refuse(expected, reply, got) from None
+    if not errors:
+        return _Page(rows, [], count, reply)
+    got = f"one in which {len(errors)} cannot be read ({repr(errors[0])[:100]}); the rest are used"
+    fault = Problem("failure", SOURCE, str(site.refuse(expected, reply, got)))
+    return _Page(rows, [fault], count, reply)
 
 
 def _get(site: Site, expected: str, path: str, query: dict[str, Any]) -> Reply:

@@ -10,12 +10,11 @@ from urllib.parse import unquote
 from connectors.archive import Archive
 from connectors.batch import Batch, Problem
 from connectors.errors import SourceError
-from connectors.filings.downloads import OUTAGE, Listed, download, newest_first, parse, quarter_end
+from connectors.filings.downloads import OUTAGE, Listed, download, newest_first, quarter_end
+from connectors.filings.downloads import parse as parse
 from connectors.http import OutOfTime, Progress, Reply, Site, no_progress, resolve
 from connectors.issuers import Directory
 from connectors.settings import SourceSettings
-
-__all__ = ["SOURCE", "fetch", "parse", "probe"]
 
 SOURCE = "bmv"
 LISTING = "/es/emisoras/archivos-estadar-xbrl"  # The site's own spelling.
@@ -24,7 +23,7 @@ LISTING = "/es/emisoras/archivos-estadar-xbrl"  # The site's own spelling.
 _STALE_DAYS = 100
 _EXPECTED = "BMV's table of quarterly filings (key, name, time received, link)"
 _KEY = re.compile(r"[\w&*-]{1,15}( \w{1,6})?")
-_NAME = re.compile(r"(?:ifrs|fidu)xbrl_[\w-]+_(20\d\d)-0([1-4])(d?)_\d+\.(?:zip|json)", re.I)
+_NAME = re.compile(r"(?:ifrs|fidu)xbrl_[\w .-]+_(20\d\d)-0([1-4])(d?)_\d+\.(?:zip|json)", re.I)
 
 
 @dataclass(frozen=True)

@@ -221,7 +221,8 @@ def _ask(visit: Visit, cache: Path, ticker: str, start: date) -> _Answer:
     if chart and chart.symbol != ticker.upper():
         raise visit.refuse(expected, reply, f"those of {chart.symbol[:30]!r}")
     if chart and chart.currency not in ("MXN", None):
-        raise visit.refuse(f"{expected} in MXN", reply, f"prices in {chart.currency!r:.12}")
+        got = f"prices in {chart.currency!r:.12}: amend `ticker` or `active` with `import issuers`"
+        raise visit.refuse(f"{expected} in MXN", reply, got)
     return _Answer(reply, chart)
 
 

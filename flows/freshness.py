@@ -8,7 +8,7 @@ import numpy as np
 
 from flows import calendar
 from flows.settings import Settings
-from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Quotes, risk_free
+from models.rates import DAILY_FRESH_DAYS, MONEY_MARKET, NO_QUOTES, Quotes, risk_free
 from warehouse import held, score_inputs
 from warehouse.connection import Database
 
@@ -18,6 +18,9 @@ Findings = Iterator[tuple[Literal["failure", "warning"], str]]
 _MOST_BEHIND = 0.25
 # A quarter and its two months to file, with room for the latest filers.
 _OLDEST_PERIOD = timedelta(200)
+_ONE_YEAR_CETES = ("cetes_364_daily", "cetes_364")
+# Beyond a hard day for the peso, and short of a slipped digit or another series.
+_FIX_LEAP, _FIX_QUOTES = 1.25, 10
 
 
 def prices(db: Database, settings: Settings, day: date) -> Findings:
@@ -48,9 +51,26 @@ def rates_and_fix(db: Database, settings: Settings, day: date, needs_fix: bool =
     days = np.array([day], dtype="datetime64[D]")
     if risk_free(quotes, days)[1][0]:
         yield "failure", f"the rates are stale: no CETES or TIIE is fresh on {day}."
-    age = quotes.get("usd_mxn", NO_QUOTES).on(days)[1][0]
+    elif (had := [name for name in _ONE_YEAR_CETES if name in quotes]) and all(
+        quotes[name].on(days)[1][0] > MONEY_MARKET[name][1] for name in had
+    ):
+        yield "warning", f"no one-year CETES is fresh on {day}, so a shorter rate stands in."
+    fix = quotes.get("usd_mxn", NO_QUOTES)
+    yield from _leaps(fix)
+    age = fix.on(days)[1][0]
     if age > DAILY_FRESH_DAYS and (needs_fix or "usd_mxn" in quotes):
         yield "failure", f"the FIX is stale: there is none in the week to {day}."
+
+
+def _leaps(fix: Quotes) -> Findings:
+    """A FIX that is too low shrinks dollar debt, so its issuer would look safer."""
+    days, values = fix.date[-_FIX_QUOTES - 1 :], fix.value[-_FIX_QUOTES - 1 :]
+    for at in np.flatnonzero(np.abs(np.diff(np.log(values))) > np.log(_FIX_LEAP))[:1]:
+        yield (
+            "failure",
+            f"the FIX moved from {values[at]:g} to {values[at + 1]:g} on {days[at + 1]}. "
+            "If that is wrong, correct it with `bmvrisk import rates`.",
+        )
 
 
 def filings(db: Database, day: date) -> Findings:

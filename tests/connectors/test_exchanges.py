@@ -209,10 +209,11 @@ def test_an_unreadable_row_is_reported_and_many_are_a_new_layout(at_bmv):
         at_bmv.fetch()
 
 
-def test_a_trusts_link_is_read(at_bmv):
-    name = "fiduxbrl_55_1401_2025-04_1.zip"
+@pytest.mark.parametrize("trust", ["1401", "F.1401", "CIB 1401"])
+def test_a_trusts_link_is_read(at_bmv, trust):
+    name = f"fiduxbrl_55_{trust}_2025-04_1.zip"
     at_bmv.server.rows.append(("ACME", "20/02/2026 10:00", f"/visor?docins=../fiduxbrl/{name}"))
-    at_bmv.server.fail(faults.page(as_json(filing("ACME", Q4))), f"/docs-pub/fiduxbrl/{name}")
+    at_bmv.server.fail(faults.page(as_json(filing("ACME", Q4))), "/docs-pub/fiduxbrl/")
     assert documents(at_bmv.fetch()) == [name]
 
 
@@ -241,3 +242,13 @@ def test_biva_warns_of_an_issuer_that_it_lacks(at_biva):
     at_biva.add("UNLISTED")
     (problem,) = problems(at_biva.fetch())
     assert (problem.severity, "ACME" in problem.message) == ("warning", True)
+
+
+def test_an_odd_item_at_biva_is_named_and_costs_no_other_filing(at_biva):
+    wanted = [at_biva.add("ACME"), at_biva.add("ACME", Q3, "2025-10-24")]
+    at_biva.add("ACME", Q2, "2025-07-24")
+    at_biva.server.rows[-1]["tipoDocumento"] = "Complemento"
+    batches = at_biva.fetch()
+    (problem,) = problems(batches)
+    assert documents(batches) == wanted
+    assert problem.severity == "failure" and "no quarter in Complemento" in problem.message

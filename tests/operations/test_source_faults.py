@@ -183,3 +183,21 @@ def test_flat_bars_for_most_tickers_are_a_stale_feed(world):
     for key in keys:
         world.net.yahoo.set_prices(f"{key}.MX", WALKS["CALMA"].where(DAYS[-4] > DAYS).ffill())
     assert "2 of 4 traded issuers are stale" in world.user("fetch", code=3).stderr
+
+
+def test_a_leap_in_the_fix_fails_until_it_is_corrected(world):
+    world.advance()
+    world.net.banxico.set_rates("usd_mxn", {TODAY: 1.8})
+    assert f"the FIX moved from 18 to 1.8 on {TODAY}" in world.user("fetch", code=3).stderr
+    world.user.give("rates", [{"series": "usd_mxn", "date": TODAY, "value": 18.1}])
+    assert world.user("fetch").stderr == ""
+
+
+def test_one_year_cetes_that_stop_are_a_warning(user, net):
+    user.set(net.toml(history_start=DAYS[0].date()))
+    net.banxico.set_rates("cetes_364_daily", pd.Series(9.0, DAYS[:-10]))
+    for series in ("tiie_28", "usd_mxn"):
+        net.banxico.set_rates(series, pd.Series(9.0, DAYS))
+    user("fetch", code=3)
+    said = "SELECT severity FROM run_problems WHERE message LIKE '%no one-year CETES is fresh%'"
+    assert user.rows(said) == [("warning",)]
