@@ -8,12 +8,13 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from connectors import filings
 from connectors.archive import Archive, Entry
 from connectors.errors import InputError
 from connectors.files import preview, text
 from connectors.files.kinds import Reading, read_import
 from connectors.files.options import ReadOptions
+from connectors.filings import unpack
+from connectors.filings.filing import read_filing, statement_frame
 from flows import calendar, progress
 from flows.errors import UsageError
 from flows.home import Home
@@ -50,7 +51,7 @@ def import_files(
         raise UsageError(
             "--published is for filings. A table of statements takes a `published` column."
         )
-    files = list(_files(paths, filings.SUFFIXES if kind == "filings" else text.SUFFIXES))
+    files = list(_files(paths, unpack.SUFFIXES if kind == "filings" else text.SUFFIXES))
     how = {"kind": kind, "options": asdict(options), "published": published and str(published)}
     results = []
     with writing(home, load_settings(home)) as db:
@@ -156,7 +157,7 @@ def _read(db: Database, content: bytes, how: Mapping[str, Any], against_stored: 
             partial(held.prices_and_splits, db) if against_stored else None,
             held.rates(db) if against_stored and how["kind"] == "rates" else None,
         )
-    filing = filings.read_filing(content, name)
+    filing = read_filing(content, name)
     issuer = issuers.find(filing.key)
     if issuer is None:
         raise InputError(f"{name}: {issuers.not_listed(filing.key)}")
@@ -167,7 +168,7 @@ def _read(db: Database, content: bytes, how: Mapping[str, Any], against_stored: 
             f"on {published}. Correct --published, or leave it out to assume the usual deadline."
         )
     document = f"{name}#{sha256(content).hexdigest()[:8]}"
-    frame = filings.statement_frame(filing, issuer.issuer, published, document)
+    frame = statement_frame(filing, issuer.issuer, published, document)
     note = f"A filing of {issuer.issuer} at {filing.period_end}, in {filing.currency}."
     warnings = (
         ["It has no share count; the previous statement's is used."]

@@ -42,16 +42,3 @@ def distance(
 def simple_distance(assets: ArrayLike, asset_vol: ArrayLike, default_point: ArrayLike) -> Floats:
     """(V − D) / (σ·V): the one-year DD with no drift, to first order in D/V − 1."""
     return (1 - non_negative(default_point) / positive(assets)) / positive(asset_vol)
-
-
-def default_points(
-    current_liabilities: ArrayLike, long_term_liabilities: ArrayLike, financial_debt: ArrayLike
-) -> dict[str, Floats]:
-    """The paper's four default points. Long-term liabilities are all that are not current."""
-    current, long_term = non_negative(current_liabilities), non_negative(long_term_liabilities)
-    return {
-        "financial_debt": non_negative(financial_debt),
-        "current_liabilities": current,
-        "long_term_liabilities": long_term,
-        "kmv": current + long_term / 2,
-    }

@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from connectors.errors import InputError
-from connectors.filings import read_filing, statement_frame, unpack
+from connectors.filings import unpack
+from connectors.filings.filing import read_filing, statement_frame
 from tests.standins import StandIn, as_excel, as_json, as_xml, filing, zipped
 
 ONE = filing("BO&LT", "2025-09-30", currency="USD")

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 from models import black_cox, kmv
+from models.default_point import default_point
 from tests.models.figures import table
 
 # Jumbe and Gor's Table 1, in thousands of dollars. Tables 2 to 4 use the four-year means.
@@ -13,6 +14,10 @@ ASSETS = np.mean([338_516_000, 323_888_000, 351_002_000, 352_755_000])
 CURRENT = [105_718_000, 105_392_000, 125_481_000, 153_982_000]
 LONG_TERM = [142_310_000, 153_157_000, 162_431_000, 148_101_000]
 DEBT = [108_047_000, 112_436_000, 124_719_000, 120_069_000]
+POINTS = {
+    rule: default_point(rule, CURRENT, np.add(CURRENT, LONG_TERM), 0, DEBT)
+    for rule in ("kmv", "current_liabilities", "financial_debt")
+} | {"long_term_liabilities": np.array(LONG_TERM)}
 TENTHS = np.arange(1, 11) / 10
 SWEEPS = {
     (2, "dd"): ("horizon", np.arange(1, 11), 0.21),
@@ -28,15 +33,14 @@ firms = st.tuples(st.floats(0.01, 2), st.floats(-0.3, 0.3), st.floats(0.05, 10))
 
 def test_the_default_point_of_table_1():
     printed = [176_873_000, 181_970_500, 206_696_500, 228_032_500]
-    assert kmv.default_points(CURRENT, LONG_TERM, DEBT)["kmv"].tolist() == printed
+    assert POINTS["kmv"].tolist() == printed
 
 
 @pytest.mark.parametrize(("number", "figure"), SWEEPS)
 def test_tables_2_to_4(number, figure):
     over, values, drift = SWEEPS[number, figure]
     rows = table("jumbe_tables2to4").query("table == @number and figure == @figure")
-    points = kmv.default_points(CURRENT, LONG_TERM, DEBT)
-    means = [points[name].mean() for name in rows.default_point]
+    means = [POINTS[name].mean() for name in rows.default_point]
     held = {"assets": ASSETS, "asset_vol": 0.5, "default_point": np.c_[means], "drift": drift}
     found = getattr(kmv.distance(**held | {over: values}), figure)
     printed = rows.filter(regex=r"^v\d").to_numpy()

@@ -6,7 +6,7 @@ import zipfile
 from datetime import date, timedelta
 from html import escape
 
-from connectors.filings import Filing
+from connectors.filings.filing import Filing
 from tests.standins.server import day
 
 _IFRS, _MX = "ifrs-full", "ifrs_mx-cor_20141205"
