@@ -85,12 +85,17 @@ def write_digest(digest: Digest) -> Letter:
     chart_ids = {issuer: f"chart{place}@bmvrisk.invalid" for place, issuer in enumerate(charts)}
     groups = _groups(listed, digest.threshold)
     headline = _headline(digest, stories, groups)
+    held = [row for row in groups["unscored"] if row["bucket"] in _DISTRESSED]
     context = {
         "digest": digest,
         "headline": headline,
         "stories": stories,
         "weekly": weekly,
         "listed": groups,
+        "table": held
+        + groups["below"]
+        + groups["distressed"]
+        + (groups["above"] if weekly else []),
         "silent": [row for row in groups["above"] if "stale_statement" in row["flags"]],
         "whole": _groups(digest.ranking, digest.threshold),
         "failures": _failures(digest.failures),

@@ -45,7 +45,7 @@ def sql(
 ) -> None:
     """Run a read-only query.
 
-    Example: bmvrisk sql "SELECT issuer, dd FROM risk_latest WHERE dd < 2.5"
+    Example: bmvrisk sql "SELECT issuer, dd, bucket FROM risk_latest LIMIT 10"
     """
     from warehouse.queries import ask
 
@@ -95,11 +95,10 @@ def _print_ranking(ranking: list[dict[str, Any]]) -> None:
     scored = []
     unscored: dict[str, list[str]] = {}
     for row in ranking:
-        if row["dd"] is None:
-            held = "" if row["bucket"] == "NR" else f" ({row['bucket']})"
-            unscored.setdefault(row["status"], []).append(row["issuer"] + held)
+        if row["dd"] is None and row["bucket"] == "NR":
+            unscored.setdefault(row["status"], []).append(row["issuer"])
             continue
-        remarks = list(row["flags"])
+        remarks = [row["status"]] * (row["dd"] is None) + list(row["flags"])
         if row["indicative_bucket"]:
             remarks.append(f"(indicative {row['indicative_bucket']})")
         if row["last_default"]:

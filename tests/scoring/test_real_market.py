@@ -1,9 +1,11 @@
 """The shared Mexican market and real filings, against an independent bisection solver."""
 
+import re
+
 import pandas as pd
 import pytest
 
-from tests.homes import MAIN_MODEL, User
+from tests.homes import MAIN_MODEL, User, body
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +48,16 @@ def test_a_frozen_defaulter_is_never_upgraded(market):
     assert not market.rows(
         f"FROM alerts WHERE {frozen} AND kind IN ('upgrade', 'threshold_recovery')"
     )
+
+
+def test_frozen_defaulters_with_no_dd_lead_every_ranking(market):
+    assert market.rows("SELECT issuer, dd FROM risk_latest LIMIT 2") == [
+        ("CREAL", None),
+        ("UNIFIN", None),
+    ]
+    market("notify")
+    for text in (market("status").stdout, body(market.outbox()[0])):
+        assert re.findall(r"^ *(\w+) +CCC ", text, re.MULTILINE) == ["CREAL", "UNIFIN", "GFAMSA"]
 
 
 def test_non_financial_issuers_migrate_under_twice_a_year(market):

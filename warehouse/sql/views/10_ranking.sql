@@ -32,9 +32,10 @@ LEFT JOIN risk r ON r.issuer = c.issuer AND r.date = c.date
 LEFT JOIN risk_indicative p ON p.issuer = c.issuer AND p.date = c.date
 LEFT JOIN gaps g ON g.issuer = i.issuer
 WHERE i.kind <> 'index'
-ORDER BY r.dd NULLS LAST, i.issuer;
+ORDER BY r.dd IS NULL AND coalesce(g.bucket, r.bucket, 'NR') IN ('B', 'CCC') DESC,
+    r.dd NULLS LAST, i.issuer;
 
--- Each issuer's newest score, with its flags and bucket judged at the as-of date. Issuers that cannot be scored are here too.
+-- Each issuer's newest score, with its flags and bucket judged at the as-of date. Issuers that cannot be scored are here too, with a NULL dd: first if still held in B or CCC, and otherwise last.
 CREATE OR REPLACE VIEW risk_latest AS
 -- date: The day of the issuer's newest price.
 -- dd_change_1d: The change in dd over one trading day, in standard deviations.
