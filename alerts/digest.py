@@ -11,6 +11,7 @@ from alerts import phrases
 from alerts.mail import Letter
 from alerts.notices import about
 from reports import mail_chart, words
+from reports.dossier import DISTRESSED
 from reports.words import Language
 
 Row = Mapping[str, Any]
@@ -18,7 +19,6 @@ Row = Mapping[str, Any]
 _MOST_NAMES = 3
 _MOST_CHARTS = 15
 _MOST_FAILURES = 5
-_DISTRESSED = ("B", "CCC")
 _SEVERITY = list(words.KINDS)
 
 _TEMPLATES = Environment(
@@ -85,17 +85,14 @@ def write_digest(digest: Digest) -> Letter:
     chart_ids = {issuer: f"chart{place}@bmvrisk.invalid" for place, issuer in enumerate(charts)}
     groups = _groups(listed, digest.threshold)
     headline = _headline(digest, stories, groups)
-    held = [row for row in groups["unscored"] if row["bucket"] in _DISTRESSED]
+    troubled = _held_unscored(groups) + groups["below"] + groups["distressed"]
     context = {
         "digest": digest,
         "headline": headline,
         "stories": stories,
         "weekly": weekly,
         "listed": groups,
-        "table": held
-        + groups["below"]
-        + groups["distressed"]
-        + (groups["above"] if weekly else []),
+        "table": troubled + groups["above"] if weekly else troubled,
         "silent": [row for row in groups["above"] if "stale_statement" in row["flags"]],
         "whole": _groups(digest.ranking, digest.threshold),
         "failures": _failures(digest.failures),
@@ -143,11 +140,16 @@ def _groups(ranking: Sequence[Row], threshold: float) -> dict[str, list[Row]]:
     return {
         "below": [row for row in scored if row["dd"] < threshold],
         # A frozen or doubted DD may be high while the bucket holds.
-        "distressed": [row for row in above if row["bucket"] in _DISTRESSED],
-        "above": [row for row in above if row["bucket"] not in ("NR", *_DISTRESSED)],
+        "distressed": [row for row in above if row["bucket"] in DISTRESSED],
+        "above": [row for row in above if row["bucket"] not in ("NR", *DISTRESSED)],
         "unrated": [row for row in above if row["bucket"] == "NR"],
         "unscored": [row for row in ranking if row["dd"] is None],
     }
+
+
+def _held_unscored(groups: Mapping[str, list[Row]]) -> list[Row]:
+    """With no DD, an issuer keeps its bucket only if that is B or CCC."""
+    return [row for row in groups["unscored"] if row["bucket"] != "NR"]
 
 
 def _failures(failures: Sequence[Row]) -> dict[str, tuple[list[str], int]]:
@@ -192,8 +194,7 @@ def _headline(digest: Digest, stories: Sequence[Story], listed: Mapping[str, lis
             state = text["none_below" if len(listed["unscored"]) < total else "none_scored"]
             state = state.format(threshold=digest.threshold)
         parts.append(f"{text['baseline' if digest.week_change is None else 'weekly']}: {state}")
-        held = [row for row in listed["distressed"] + listed["unscored"] if row["bucket"] != "NR"]
-        if held:
+        if held := listed["distressed"] + _held_unscored(listed):
             parts.append(text["distressed"].format(count=len(held)))
         if 0 < len(listed["unscored"]) < total:
             parts.append(text["some_unscored"].format(count=len(listed["unscored"])))

@@ -98,7 +98,9 @@ def _print_ranking(ranking: list[dict[str, Any]]) -> None:
         if row["dd"] is None and row["bucket"] == "NR":
             unscored.setdefault(row["status"], []).append(row["issuer"])
             continue
-        remarks = [row["status"]] * (row["dd"] is None) + list(row["flags"])
+        remarks = list(row["flags"])
+        if row["dd"] is None:
+            remarks.insert(0, row["status"])
         if row["indicative_bucket"]:
             remarks.append(f"(indicative {row['indicative_bucket']})")
         if row["last_default"]:

@@ -56,8 +56,8 @@ class Archive:
         if compressed:
             path, content = path.with_name(path.name + ".gz"), gzip.compress(content, 3)
         _write(path, content)
-        # The description goes last: a document without one was cut short, and is never read.
         checksum = sha256(content).hexdigest()
+        # The description goes last: a document without one was cut short, and is never read.
         description = {
             "stored_at": now.isoformat(),
             "compressed": compressed,

@@ -8,7 +8,7 @@ import numpy as np
 
 from flows import calendar
 from flows.settings import Settings
-from models.rates import DAILY_FRESH_DAYS, MONEY_MARKET, NO_QUOTES, Quotes, risk_free
+from models.rates import DAILY_FRESH_DAYS, NO_QUOTES, Quotes, risk_free
 from warehouse import held, score_inputs
 from warehouse.connection import Database
 
@@ -49,11 +49,10 @@ def prices(db: Database, settings: Settings, day: date) -> Findings:
 def rates_and_fix(db: Database, settings: Settings, day: date, needs_fix: bool = True) -> Findings:
     quotes = {name: Quotes(**columns) for name, columns in score_inputs.rates(db, day).items()}
     days = np.array([day], dtype="datetime64[D]")
+    one_year = {name: quotes[name] for name in _ONE_YEAR_CETES if name in quotes}
     if risk_free(quotes, days)[1][0]:
         yield "failure", f"the rates are stale: no CETES or TIIE is fresh on {day}."
-    elif (had := [name for name in _ONE_YEAR_CETES if name in quotes]) and all(
-        quotes[name].on(days)[1][0] > MONEY_MARKET[name][1] for name in had
-    ):
+    elif one_year and risk_free(one_year, days)[1][0]:
         yield "warning", f"no one-year CETES is fresh on {day}, so a shorter rate stands in."
     fix = quotes.get("usd_mxn", NO_QUOTES)
     yield from _leaps(fix)

@@ -115,7 +115,7 @@ def _fill(
             with transaction(db):
                 count = salvage.repeat_load(db, time, old[time])
             kept += 0 if old[time] == "shipped" else count
-        source = archived[time].source if time in archived else old[time]
+        source = entry.source if entry else old[time]
         if source in ("shipped", importing.SOURCE):
             issuers = directory(db)
     parsed += sum(_parse(db, entry, issuers, outcome) for entry in refused)

@@ -213,7 +213,7 @@ def test_an_unreadable_row_is_reported_and_many_are_a_new_layout(at_bmv):
 def test_a_trusts_link_is_read(at_bmv, trust):
     name = f"fiduxbrl_55_{trust}_2025-04_1.zip"
     at_bmv.server.rows.append(("ACME", "20/02/2026 10:00", f"/visor?docins=../fiduxbrl/{name}"))
-    at_bmv.server.fail(faults.page(as_json(filing("ACME", Q4))), "/docs-pub/fiduxbrl/")
+    at_bmv.server.fail(faults.page(as_json(filing("ACME", Q4))), f"/docs-pub/fiduxbrl/{name}")
     assert documents(at_bmv.fetch()) == [name]
 
 
