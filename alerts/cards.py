@@ -49,6 +49,7 @@ class Card:
             *self._cautions(say),
             self._answer(say),
             *(line.replace("`", "") for line in evidence_lines(self.entry.now, say.news.language)),
+            self._national(say),
             pd_move_line(self.story.pd_move, say.news.language),
             self._stake(say),
             *self._move(say),
@@ -85,6 +86,10 @@ class Card:
         return say(
             "answer_odds", grade=say.grade(entry), pd=words.probability(pd_1y), odds=odds(pd_1y)
         )
+
+    def _national(self, say: Wording) -> str:
+        equivalent = self.entry.now["national_equivalent"]
+        return say("national", ratings=equivalent) if equivalent else ""
 
     def _stake(self, say: Wording) -> str:
         stake = self.entry.stake

@@ -15,10 +15,11 @@ from reports import mail_chart, words
 from reports.alert_words import is_good
 from reports.dossier import Row
 from reports.folder import FRONT_PAGE, VALIDATION_PAGE
+from reports.standing import other_name
 
 MOST_CARDS = 5
 # Gmail clips a mail at 102 kB. Past so many rows, a table goes on in lines a tenth of their size.
-_MOST_ROWS = 30
+_MOST_ROWS, _MOST_LINES = 30, 300
 _MOST_FAILURES = 5
 
 _TEMPLATES = Environment(
@@ -70,12 +71,13 @@ def write_digest(digest: Digest) -> Letter:
         "book_line": _book_line(say, digest.book) if digest.book else "",
         "cards": digest.cards,
         "carded": [card.entry.issuer for card in digest.cards],
-        "standing": standing,
+        "standing": standing[:_MOST_LINES],
+        "left_out": len(standing[_MOST_LINES:]),
         "standing_title": say(
             "by_loss" if digest.book else "by_pd" if news.is_weekly else "troubled"
         ),
         "silent": [
-            one.issuer
+            one.label
             for one in news.reviewed
             if "stale_statement" in one.now["flags"]
             and one.now["grade"] != "NR"
@@ -94,6 +96,7 @@ def write_digest(digest: Digest) -> Letter:
         "chart_ids": chart_ids,
         "chart_width": mail_chart.WIDTH,
         "is_good": is_good,
+        "other_name": other_name,
         "probability": words.probability,
     }
     return Letter(
@@ -110,12 +113,14 @@ def _standing(digest: Digest) -> list[Entry]:
     news = digest.news
     every = news.is_weekly or digest.book is not None
     told = {one.issuer for one in news.changed} if news.is_weekly else set()
-    return [
+    found = [
         one
         for one in news.reviewed
         if one.issuer not in told
         and (news.is_troubled(one) or (every and one.now["grade"] != "NR"))
     ]
+    # Where they cannot all be shown, it is the sound that are left out.
+    return sorted(found, key=lambda one: len(found) > _MOST_LINES and not news.is_troubled(one))
 
 
 def _ungraded(say: Wording, has_book: bool) -> Mapping[str, list[str]]:
@@ -128,10 +133,10 @@ def _ungraded(say: Wording, has_book: bool) -> Mapping[str, list[str]]:
         notes = []
         if stake := one.stake:
             own = stake.own_pd is not None and say("own_pd", pd=words.probability(stake.own_pd))
-            notes += [say.owed(stake), own or say("unassessed")]
+            notes += [say.owed(stake), say.arrears(one) or own or say("unassessed")]
         if one.now["indicative_dd"] is not None:
             notes.append(say("indicative", dd=words.number(one.now["indicative_dd"])))
-        name = f"{one.issuer} ({', '.join(notes)})" if notes else one.issuer
+        name = f"{one.label} ({', '.join(notes)})" if notes else one.label
         found.setdefault(say.no_grade(one), []).append(name)
     return found
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from statistics import median
@@ -15,7 +15,7 @@ from reports.words import Language
 
 # Stands for the `risk_latest` row of a borrower that is no known issuer.
 UNKNOWN: Row = {"grade": "NR", "flags": ()} | dict.fromkeys(
-    ("status", "date", "basis", "pd_1y", "dd", "pd_statements", "indicative_dd")
+    ("status", "name", "date", "basis", "pd_1y", "dd", "pd_statements", "indicative_dd")
 )
 
 # The flags under which news is called unconfirmed.
@@ -38,13 +38,28 @@ class Stake:
 
 
 @dataclass(frozen=True)
+class Group:
+    """An issuer's economic group, and the rows of those `others` that a watchlist may hear of."""
+
+    name: str
+    others: Sequence[Row]
+
+
+@dataclass(frozen=True)
 class Entry:
-    """An issuer: its row of `risk_latest`, and what was reported of it on `News.since`."""
+    """An issuer: its row of `risk_latest`, and what was reported of it on `News.since`. Only a
+    digest of the book has its `stake` and its row of `arrears`."""
 
     now: Row
     before: Row | None = None
     alerts: Sequence[Row] = ()
+    group: Group | None = None
     stake: Stake | None = None
+    arrears: Row | None = None
+
+    @property
+    def label(self) -> str:
+        return self.now["label"]
 
     @property
     def issuer(self) -> str:
@@ -164,6 +179,16 @@ class News:
         found = (one for one in self.entries if self.is_weekly or one.issuer in self.newcomers)
         return sorted(found, key=riskiest_first)
 
+    def for_channels(self) -> News | None:
+        """The news without its confidential alerts, or None if they were all of it."""
+        entries = [
+            replace(one, alerts=[alert for alert in one.alerts if not alert["confidential"]])
+            for one in self.entries
+        ]
+        public = replace(self, entries=entries)
+        rest = public.changed or public.reviewed or self.method_moves or self.failures
+        return public if rest or not self.changed else None
+
     def is_below(self, entry: Entry) -> bool:
         return entry.now["dd"] is not None and entry.now["dd"] < self.threshold
 
@@ -171,8 +196,9 @@ class News:
         return standing.is_weak(entry.now, self.weak_pd)
 
     def is_troubled(self, entry: Entry) -> bool:
-        """Whether an issuer is B or worse, is below the threshold, or has weak statements."""
-        return entry.now["grade"] in TROUBLED or self.is_below(entry) or self.is_weak(entry)
+        """Whether it is B or worse, is below the threshold, has weak statements or is in stage 2."""
+        is_watched = self.is_weak(entry) or bool(entry.arrears and entry.arrears["step"])
+        return entry.now["grade"] in TROUBLED or self.is_below(entry) or is_watched
 
 
 def still_standing(alerts: Sequence[Row], now: Row) -> list[Row]:

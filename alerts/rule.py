@@ -20,23 +20,26 @@ class Kind:
     """A kind of alert. Its sentences, and its place among the others, are in `reports/sentences/`.
 
     A `migration` is not told of an issuer in D. Where older filings would hide a `grave` one, the
-    watchlist gets a baseline.
+    watchlist gets a baseline. A `confidential` one goes only where amounts may.
     """
 
     name: str
     good: bool = False
     migration: bool = False
     grave: bool = False
+    confidential: bool = False
 
 
 @dataclass(frozen=True)
 class Terms:
-    """The settings by which one watchlist is told. `method` changes when that of the PD does."""
+    """The settings by which one watchlist is told. `method` changes when that of the PD does.
+    `sees_book` says that the issuer is in a loan book that the watchlist follows."""
 
     threshold: float
     margin: float
     weak_pd: float
     method: str = ""
+    sees_book: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class Alert:
     from_ratios: Mapping[str, float] | None = None
     event_date: str | None = None
     withdraws: Sequence[Kind] = ()
+    ratings: Sequence[Mapping[str, str | None]] = ()
 
 
 @dataclass(frozen=True)

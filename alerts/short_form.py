@@ -17,7 +17,7 @@ def write_short_form(news: News) -> Letter:
 
     def line(entry: Entry, facts: list[str]) -> str:
         doubt = f" ({say('unconfirmed')})" if entry.is_unconfirmed else ""
-        told = f"{' '.join(entry.issuer.split())}{doubt}: {say.standing(entry)}."
+        told = f"{' '.join(entry.label.split())}{doubt}: {say.standing(entry)}."
         return f"{told} {'; '.join(facts)}." if facts else told
 
     lines = [

@@ -77,7 +77,7 @@ def _of_standing(say: Wording, reviewed: Sequence[Entry]) -> Iterator[str]:
     if graded:
         worst = min(graded, key=lambda one: one.safety)
         key = "riskiest_of_rest" if defaulted else "riskiest"
-        yield say(key, name=worst.issuer, standing=say.standing(worst))
+        yield say(key, name=worst.label, standing=say.standing(worst))
     if below := [one for one in reviewed if news.is_below(one)]:
         yield _tell(say, "threshold_breach", below, False)
     if weak := [one for one in reviewed if news.is_weak(one)]:
@@ -94,4 +94,4 @@ def _tell(say: Wording, kind: str, entries: Sequence[Entry], by_name: bool) -> s
 
 
 def _names(entries: Sequence[Entry]) -> str:
-    return ", ".join(one.issuer for one in entries)
+    return ", ".join(one.label for one in entries)

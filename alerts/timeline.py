@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.scale import IN_DEFAULT, NOT_RATED
+from models.scale import IN_DEFAULT, NOT_RATED, Rating
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
@@ -25,6 +25,7 @@ class Timeline:
     implies alone. `period_end`, `pd_statements`, `pd_from_statements` and `ratios` are of the
     statement in force.
     `defaults` has the day of each default, and its text: 2023-04-17, or 2023-04 for a month alone.
+    `arrears` has the step, and `snapshot` the day of the book that brought it.
     """
 
     date: NDArray[np.datetime64]
@@ -45,6 +46,9 @@ class Timeline:
     ratios: Mapping[str, Floats]
     defaults: Mapping[dt.date, str]
     cures: Sequence[dt.date]
+    arrears: NDArray[np.int64]
+    snapshot: NDArray[np.datetime64]
+    ratings: Sequence[Rating]
 
     @property
     def today(self) -> int:

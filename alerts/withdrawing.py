@@ -35,6 +35,7 @@ def withdraw(
         return [], told
     # To take back good news is bad news.
     kind = replace(WITHDRAWN, good=not any(one.good for one in kinds))
+    kind = replace(kind, confidential=all(one.confidential for one in kinds))
     if not (share_day and on_share):
         return [grade_day.alert(kind, withdraws=kinds)], told
     # It moves the bucket only as far as it puts it right. Any other move has its own alert.

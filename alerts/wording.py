@@ -7,7 +7,10 @@ from alerts.news import Entry, News, Stake
 from models.scale import GRADES
 from reports import alert_words, standing, words
 from reports.dossier import Row, is_liquid
+from reports.evidence import arrears_text
 from reports.notes import notes
+
+_MOST_NAMES, _MOST_STAYING, _MOST_IN_GROUP = 25, 60, 12
 
 
 class Wording:
@@ -122,12 +125,37 @@ class Wording:
         elif lost_dd or doubtful_dd:
             found.append(self.no_market(entry))
         if row["status"]:
+            said |= {"rating"} if "rating_downgrade" in said else set()
             said |= {standing.market_status(row)} if found else set()
             grave = (one for one in notes(row, self.news.weak_pd) if one.is_grave)
             found += [one.said(self.news.language) for one in grave if one.key not in said]
         if entry.stake and entry.stake.own_pd is not None:
             found.append(self("own_pd", pd=words.probability(entry.stake.own_pd)))
-        return found
+        return [*filter(None, (self.arrears(entry), *found, self.group(entry)))]
+
+    def arrears(self, entry: Entry) -> str:
+        """The days and the stage, or their end beside the alert that tells of it."""
+        row, told = entry.arrears, {"arrears_eased", "withdrawn"} & set(entry.kinds)
+        return arrears_text(row, self.news.language) if row and (row["step"] or told) else ""
+
+    def group(self, entry: Entry) -> str:
+        if not (entry.alerts and entry.group):
+            return ""
+        others = [f"{one['label']} ({one['grade']})" for one in entry.group.others]
+        return self("group", group=entry.group.name, names=self.few(others, _MOST_IN_GROUP))
+
+    def few(self, names: Sequence[str], most: int = _MOST_NAMES) -> str:
+        """The first of some names, and the count of the rest."""
+        more = f" {self('more', count=f'{len(names) - most:,}')}" * (len(names) > most)
+        return ", ".join(names[:most]) + more
+
+    def name(self, entry: Entry) -> str:
+        """What a table calls an issuer. A key that has no share behind it takes its name too."""
+        row = entry.now
+        if row["label"] != row["issuer"]:
+            return row["name"]
+        is_plain = not row["name"] or row["has_shares"]
+        return row["issuer"] if is_plain else f"{row['issuer']} ({row['name']})"
 
     def happened(self, entry: Entry) -> list[str]:
         return [self.event(one, dated=False) for one in entry.events]
@@ -138,19 +166,20 @@ class Wording:
 
     def staying(self) -> str:
         """One line that names each issuer still in B or CCC."""
-        names = ", ".join(
-            f"{one.issuer} ({one.now['grade']}, {words.probability(one.now['pd_1y'])})"
+        names = [
+            f"{one.label} ({one.now['grade']}, {words.probability(one.now['pd_1y'])})"
             for one in self.news.staying
-        )
-        return names and self("staying", names=names)
+        ]
+        return self("staying", names=self.few(names, _MOST_STAYING)) if names else ""
 
     def method_note(self) -> list[str]:
         """After a change of method, a sentence and then a line for each grade that moved."""
         every, moved = self.news.method_moves, self.news.regraded
+        labels = {one.issuer: one.label for one in self.news.entries}
         lines = [
             self(
                 "method_move",
-                name=one["issuer"],
+                name=labels.get(one["issuer"], one["issuer"]),
                 from_grade=one["from_grade"],
                 grade=one["grade"],
                 from_pd=words.probability(one["from_pd_1y"]),

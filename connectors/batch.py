@@ -73,6 +73,7 @@ SHAPES: dict[str, dict[str, str]] = {
         "rating": "str",
         "letters": "str",
     },
+    "rating_withdrawals": {"issuer": "str", "date": _DATE, "agency": "str", "scale": "str"},
     "defaults": {"issuer": "str", "date": _DATE, "date_precision": "str", "event": "str"},
     "cures": {"issuer": "str", "date": _DATE},
     "exposures": {
@@ -86,7 +87,14 @@ SHAPES: dict[str, dict[str, str]] = {
         "maturity": _DATE,
         "lgd": "float64",
         "pd": "float64",
+        "days_past_due": "float64",
+        "stage": "float64",
+        "defaulted": "boolean",
+        "group": "str",
+        "rfc": "str",
+        "client": "str",
     },
+    "identifiers": {"kind": "str", "value": "str", "issuer": "str"},
     "issuers": {
         "issuer": "str",
         "name": "str",
@@ -98,6 +106,7 @@ SHAPES: dict[str, dict[str, str]] = {
         "former_keys": "str",
         "former_tickers": "str",
         "active": "boolean",
+        "group": "str",
     },
 }
 

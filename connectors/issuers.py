@@ -1,12 +1,21 @@
 """The issuer list that ships with the product, and finding an issuer by any of its names."""
 
 import csv
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib.resources import files
+from typing import NamedTuple
+
+from connectors.legal_names import LegalName
 
 KINDS = ("corporate", "financial", "fibra", "index")
+
+_RFC = re.compile(r"[A-ZÑ&]{3,4}\d{6}[A-Z0-9]{3}")
+# The tax authority's stand-ins for anyone with no RFC, and for any foreigner.
+GENERIC_RFCS = ("XAXX010101000", "XEXX010101000")
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,7 @@ class Issuer:
     former_keys: str | None = None
     former_tickers: str | None = None
     active: bool = True
+    group: str | None = None
 
     @property
     def keys(self) -> list[str]:
@@ -35,32 +45,111 @@ class Issuer:
         return f"{self.ticker or ''} {self.former_tickers or ''}".split()
 
 
-class Directory:
-    """Issuers by key, ticker (with or without `.MX`), former key or former ticker, in any case."""
+class Identifier(NamedTuple):
+    """A row of the `identifiers` table. `kind` is rfc, client or name."""
 
-    def __init__(self, issuers: Iterable[Issuer]) -> None:
-        self._issuers = list(issuers)
-        # Later assignments win, so a current key outranks another issuer's former name.
-        self._by_name: dict[str, Issuer] = {}
-        for issuer in self._issuers:
-            self._by_name |= {_plain(name): issuer for name in issuer.keys + issuer.tickers}
-        self._by_name |= {_plain(one.ticker): one for one in self._issuers if one.ticker}
-        self._by_name |= {_plain(one.issuer): one for one in self._issuers}
+    kind: str
+    value: str
+    issuer: str
+
+
+def as_rfc(text: str) -> str | None:
+    """An RFC as it is stored, or None if the text is none."""
+    rfc = re.sub(r"[\s.-]", "", text.upper())
+    return rfc if _RFC.fullmatch(rfc) and rfc not in GENERIC_RFCS else None
+
+
+def as_client(text: str) -> str | None:
+    """A client number as it is stored: spreadsheets drop its leading zeros, or add `.0`."""
+    return text.strip().upper().removesuffix(".0").lstrip("0") or None
+
+
+class Directory:
+    """The issuers, by all that they are called. `find` takes what a source calls one, and `lookup`
+    what a person does."""
+
+    def __init__(self, issuers: Iterable[Issuer], identifiers: Iterable[Identifier] = ()) -> None:
+        self._issuers: dict[str, Issuer] = {}
+        self._by_key: dict[str, str] = {}
+        self._by_stem: dict[str, set[tuple[str, str]]] = defaultdict(set)
+        self._identified: dict[tuple[str, str], str] = {}
+        self._with_rfc: set[str] = set()
+        # What `add` and `identify` were given after that.
+        self.news: list[Issuer | Identifier] = []
+        for issuer in issuers:
+            self.add(issuer)
+        # A current ticker or key outranks another issuer's former one.
+        self._by_key |= {_plain(one.ticker): one.issuer for one in self if one.ticker}
+        self._by_key |= {_plain(one.issuer): one.issuer for one in self}
+        for identifier in identifiers:
+            self.identify(identifier)
+        self.news.clear()
 
     def __iter__(self) -> Iterator[Issuer]:
-        return iter(self._issuers)
+        return iter(self._issuers.values())
+
+    def copy(self) -> Directory:
+        return Directory(self, (Identifier(*one, key) for one, key in self._identified.items()))
+
+    def add(self, issuer: Issuer) -> None:
+        self._issuers[issuer.issuer] = issuer
+        self._by_key |= {_plain(name): issuer.issuer for name in issuer.keys + issuer.tickers}
+        self._index_name(issuer.name, issuer.issuer)
+        self.news.append(issuer)
+
+    def identify(self, identifier: Identifier) -> None:
+        """Record whose an identifier is, unless that is known."""
+        kind, value, issuer = identifier
+        if (kind, value) not in self._identified and issuer in self._issuers:
+            self._identified[kind, value] = issuer
+            self._with_rfc |= {issuer} if kind == "rfc" else set()
+            self._index_name(value if kind == "name" else None, issuer)
+            self.news.append(identifier)
+
+    def _index_name(self, name: str | None, issuer: str) -> None:
+        if name and (legal := LegalName.of(name)).stem:
+            self._by_stem[legal.stem].add((legal.form, issuer))
 
     def find(self, name: str) -> Issuer | None:
-        return self._by_name.get(_plain(name))
+        """By key, ticker (with or without `.MX`), former key or former ticker, in any case."""
+        return self._issuers.get(self._by_key.get(_plain(name), ""))
 
-    def not_listed(self, name: str) -> str:
-        """The sentence that refuses an unknown issuer: the nearest one, and how to add it."""
-        near = get_close_matches(_plain(name), self._by_name, n=1, cutoff=0.75)
-        hint = f" Did you mean {self._by_name[near[0]].issuer}?" if near else ""
+    def identified(self, kind: str, value: str | None) -> Issuer | None:
+        return self._issuers.get(self._identified.get((kind, value or ""), ""))
+
+    def has_rfc(self, issuer: Issuer) -> bool:
+        return issuer.issuer in self._with_rfc
+
+    def named(self, name: str) -> list[Issuer]:
+        """Those with a name, however it is spelt. With another legal form, a listed issuer's name
+        may be a subsidiary's, and is not taken for its own."""
+        stem, form = LegalName.of(name)
+        alike = [(own, self._issuers[key]) for own, key in sorted(self._by_stem.get(stem, ()))]
+        found = [one for own, one in alike if own == form]
+        found = found or [one for own, one in alike if not (one.ticker and form and own)]
+        return list(dict.fromkeys(found))
+
+    def lookup(self, text: str) -> Issuer | None:
+        """As `find`, and also by RFC, by client number, or by a name that only one issuer has."""
+        named = self.named(text)
         return (
-            f"{name!r} is not a listed issuer.{hint} "
-            "To add an issuer, run `bmvrisk import issuers FILE`."
+            self.find(text)
+            or self.identified("rfc", as_rfc(text))
+            or self.identified("client", as_client(text))
+            or (named[0] if len(named) == 1 else None)
         )
+
+    def not_listed(self, name: str, remedy: str = "") -> str:
+        """The sentence that refuses an unknown issuer: the nearest one, and how to add it."""
+        if len(named := self.named(name)) > 1:
+            return f"{name!r} could be {' or '.join(one.issuer for one in named)}. Give its key."
+        near = get_close_matches(_plain(name), self._by_key, n=1, cutoff=0.75)
+        hint = f" Did you mean {self._by_key[near[0]]}?" if near else ""
+        for stem in get_close_matches(LegalName.of(name).stem, self._by_stem, n=1, cutoff=0.85):
+            issuer = self._issuers[min(self._by_stem[stem])[1]]
+            hint = hint or f" Did you mean {issuer.issuer} ({issuer.name})?"
+        remedy = remedy or "To add an issuer, run `bmvrisk import issuers FILE`."
+        return f"{name!r} is not a listed issuer.{hint} {remedy}"
 
 
 def shipped_issuers() -> list[Issuer]:

@@ -1,10 +1,12 @@
-"""The letters, and what it means that a share trades.
+"""The letters, the agencies' notches, the steps of arrears, and what it means that a share trades.
 
 It imports no library, so every package may import it and `status` still starts without NumPy.
 `warehouse/sql/views/01_scale.sql` says the same in SQL, and a test holds the two together.
 """
 
+import datetime as dt
 from collections.abc import Collection
+from typing import NamedTuple
 
 # Worst first, as is every list of letters. In arrays a letter is its place here.
 LETTERS = ("CCC", "B", "BB", "BBB", "A", "AA", "AAA")
@@ -20,6 +22,51 @@ BY_PLACE = (*LETTERS, "D", "NR")
 
 # A share with one of these flags has no market, and looks safer than it is.
 IDLE_FLAGS = ("stale_price", "thin_trading", "not_a_share")
+
+# These bases are facts that set the rest of the evidence aside, and each has an alert of its own.
+OVERRULING = ("default", "arrears")
+# The steps of arrears. The first moves no PD.
+NO_STEP, STAGE_2, LATE, DEFAULTED = range(4)
+
+# From the worst up. Moody's grades stand beside those of S&P and Fitch; "|" parts equal ones.
+# Only HR Ratings divides C.
+_LADDER = """
+    D|SD|RD C|C- CC|Ca|C+ CCC-|Caa3 CCC|Caa2|Caa|Caa-C|CCC/C CCC+|Caa1 B-|B3 B|B2 B+|B1
+    BB-|Ba3 BB|Ba2|Ba BB+|Ba1 BBB-|Baa3 BBB|Baa2|Baa BBB+|Baa1
+    A-|A3 A|A2 A+|A1 AA-|Aa3 AA|Aa2|Aa AA+|Aa1 AAA|Aaa
+"""
+# A grade with no modifier, or a range of grades, takes the middle notch.
+NOTCHES = {
+    grade: notch for notch, equal in enumerate(_LADDER.split()) for grade in equal.split("|")
+}
+# A rating this old counts no more.
+RATING_LIFE = dt.timedelta(550)
+
+
+class Rating(NamedTuple):
+    """A row of `agency_ratings`."""
+
+    date: dt.date
+    agency: str
+    scale: str
+    rating: str
+    letters: str
+    replaced_on: dt.date | None = None
+    withdrawn_on: dt.date | None = None
+
+    @property
+    def notch(self) -> int:
+        """Its place on its own scale. Higher is safer."""
+        return NOTCHES[self.letters]
+
+    @property
+    def expires_on(self) -> dt.date:
+        return self.date + RATING_LIFE
+
+    @property
+    def ends_on(self) -> dt.date:
+        """The first day on which it is no longer in force."""
+        return min(filter(None, (self.replaced_on, self.withdrawn_on, self.expires_on)))
 
 
 def place_of(grade: str) -> int:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from models.scale import NOTCHES
 from models.structural.default_point import Rule
 
 Model = Literal[
@@ -73,6 +74,26 @@ class ModelSettings(BaseModel):
         le=1,
         description="How far statements may raise a traded share's PD; 0 for the market's alone.",
     )
+    late_days: int = Field(
+        default=31, ge=1, description="From so many days past due, the PD is at least late_pd."
+    )
+    default_days: int = Field(
+        default=90, ge=1, description="From so many days past due, the borrower is D."
+    )
+    late_pd: float = Field(
+        default=0.2612, gt=0, lt=1, description="An assumption: S&P's one-year rate for CCC."
+    )
+    least_arrears: float = Field(
+        default=0.01,
+        ge=0,
+        le=1,
+        description="Arrears on a smaller fraction of what a borrower owes are ignored.",
+    )
+    national_scale: dict[str, str] = Field(
+        default={},
+        examples=[{"AAA": "A-", "AA+": "BBB+"}],
+        description="The global rating for which a national one stands, in place of the usual.",
+    )
     models: tuple[Model, ...] = Field(
         default=get_args(Model),
         description="The models that fill model_scores each night; [] for none. modified-merton, "
@@ -123,6 +144,14 @@ class ModelSettings(BaseModel):
             raise ValueError("from point to point, DD must rise and the default rate must not")
         return points
 
+    @field_validator("national_scale")
+    @classmethod
+    def _ratings_are_known(cls, pairs: dict[str, str]) -> dict[str, str]:
+        for letters in (*pairs, *pairs.values()):
+            if letters not in NOTCHES:
+                raise ValueError(f"{letters!r} is no rating; write letters such as BBB-")
+        return pairs
+
     @field_validator("drsk_coefficients")
     @classmethod
     def _tenors_differ(cls, tables: tuple[dict[str, float], ...]) -> tuple[dict[str, float], ...]:
@@ -144,6 +173,12 @@ class ModelSettings(BaseModel):
     def _plbm_is_whole(self) -> Self:
         if (self.plbm_c is None) != (self.plbm_alpha is None):
             raise ValueError("set both plbm_c and plbm_alpha, or neither")
+        return self
+
+    @model_validator(mode="after")
+    def _late_comes_first(self) -> Self:
+        if self.late_days > self.default_days:
+            raise ValueError("late_days must not be above default_days")
         return self
 
 

@@ -21,6 +21,7 @@ def alert_text(alert: Row, language: Language) -> str:
         "from_pd": words.probability(alert["from_pd_1y"]),
         "pd": words.probability(alert["pd_1y"]),
         "pd_statements": words.probability(alert["pd_statements"]),
+        "ratings": "; ".join(_rating(one, language) for one in alert["ratings"] or ()),
         "event": _event(alert["event_date"] or str(alert["date"]), language),
     }
     return text["kinds"][alert["kind"]] + detail.format_map({**alert, **figures})
@@ -72,12 +73,18 @@ def ratios_that_moved(event: Sequence[Row], language: Language) -> str:
 def _detail_of(alert: Row) -> str:
     """The key in `alert_details`. A withdrawal gives the gravest thing that it puts right."""
     if alert["kind"] != "withdrawn":
-        return alert["kind"]
+        same_grade = alert["kind"].startswith("arrears") and alert["from_grade"] == alert["grade"]
+        return "same_grade" if same_grade else alert["kind"]
     if "default" in (alert["withdraws"] or ()):
         return "withdrawn_default"
     if alert["from_grade"] not in (alert["grade"], "NR"):
         return "withdrawn_grade"
     return "withdrawn_bucket" if alert["from_bucket"] not in (alert["to_bucket"], "NR") else ""
+
+
+def _rating(move: Row, language: Language) -> str:
+    key = "rating_cut" if move["after"] else "rating_ended"
+    return words.catalogue(language)["grade_alerts"][key].format_map(move)
 
 
 def _event(when: str, language: Language) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from models.scale import trades
@@ -70,7 +71,8 @@ class PdMove:
 
 @dataclass(frozen=True)
 class Dossier:
-    """One issuer. `now` is its row of the ranking, and `splits` is by trading days looked back."""
+    """One issuer. `now` is its row of the ranking, and `splits` is by trading days looked back.
+    `arrears` is given only where amounts may be shown."""
 
     now: Row
     history: Mapping[str, NDArray]
@@ -84,6 +86,7 @@ class Dossier:
     ratings: Sequence[Row]
     ratios: Sequence[Row]
     grades: Sequence[Row]
+    arrears: Row | None = None
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,11 @@ class ReportContext:
     edges: Sequence[float]
     default_point_rule: str
     has_portfolio: bool = False
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """What each issuer that has a page is called."""
+        return {row["issuer"]: row["label"] for row in self.ranking}
 
 
 def is_liquid(row: Row) -> bool:

@@ -1,6 +1,6 @@
 """What stands under a grade and its PD: each kind of evidence, how they combine, and a move."""
 
-from models.scale import DISTRESSED
+from models.scale import DISTRESSED, STAGE_2
 from reports import words
 from reports.dossier import PdMove, Row, is_liquid
 from reports.words import Language
@@ -23,10 +23,37 @@ def evidence_lines(row: Row, language: Language) -> list[str]:
             )
         )
         lines += [text["level"]] if row["level_shift"] else []
-    if lines and (joined := _combination(row, share)):
+    if joined := _combination(row, share) if lines else None:
         weight, letter = row["statement_weight"], row["grade_from_statements"]
         lines.append(text[joined].format(weight=weight, letter=letter))
+    if row["agency_rating"]:
+        role = "floor" if row["rating_is_floor"] else "estimate"
+        lines.append(
+            text[f"rating_{role}" if row["basis"] == "rating" else "rating_beside"].format(
+                agency=row["agency"],
+                rating=row["agency_rating"],
+                day=words.day(row["rated_on"], language),
+                pd=words.probability(row["pd_from_rating"]),
+            )
+        )
+    if row["basis"] == "arrears":
+        lines.append(text["arrears"])
     return lines
+
+
+def arrears_text(row: Row, language: Language) -> str:
+    """A row of `arrears` in words. It is confidential."""
+    text = words.catalogue(language)["arrears"]
+    day = words.day(row["snapshot"], language)
+    if not row["step"]:
+        return text["ended" if row["owes"] else "gone"].format(day=day)
+    facts = (
+        row["days_past_due"] and text["days"].format(days=f"{row['days_past_due']:,.0f}"),
+        (row["stage"] or 0) > 1 and text["stage"].format(stage=f"{row['stage']:.0f}"),
+        row["defaulted"] and text["flagged"],
+    )
+    key = "stage_2" if row["step"] == STAGE_2 else "in_arrears"
+    return text[key].format(day=day, facts=", ".join(filter(None, facts)))
 
 
 def pd_move_line(move: PdMove | None, language: Language) -> str:
@@ -58,13 +85,13 @@ def _share_key(row: Row) -> str | None:
         return "share"
     if row["bucket"] in DISTRESSED:
         return "held"
-    return "idle" if row["pd_from_share"] > (row["pd_from_statements"] or 1) else None
+    return "idle" if row["pd_from_share"] > (row["pd_from_statements"] or row["pd_from_rating"] or 1) else None
 
 
 def _combination(row: Row, share: str | None) -> str | None:
-    if row["grade"] == "D":
+    if row["basis"] == "default":
         return "outranked"
-    if row["pd_from_statements"] is None:
+    if row["pd_from_statements"] is None or row["basis"] in ("rating", "arrears"):
         return None
     if not share:
         return None if row["grade"] == row["grade_from_statements"] else "margin"

@@ -45,14 +45,22 @@ class Note:
 
 
 def notes(row: Row, weak_pd: float) -> list[Note]:
-    """The notes on a row of the ranking: on a default, the share, the statements and the flags."""
-    return [*_on_default(row), *_on_share(row), *_on_statements(row, weak_pd), *_on_flags(row)]
+    """The notes on a row of the ranking: on a default, a rating, the share and the statements."""
+    outside = (*_on_default(row), *_on_rating(row))
+    return [*outside, *_on_share(row), *_on_statements(row, weak_pd), *_on_flags(row)]
 
 
 def _on_default(row: Row) -> Iterator[Note]:
     if when := row["last_default"]:
         key = "old_default" if row["old_default"] else "default"
         yield _note(key, Gravity.GRAVE, day=when)
+
+
+def _on_rating(row: Row) -> Iterator[Note]:
+    if row["agency_rating"]:
+        key = "agency_default" if standing.agency_sees_default(row) else "rating"
+        gravity = Gravity(1 + (row["basis"] == "rating" or key == "agency_default"))
+        yield _note(key, gravity, row["rated_on"], agency=row["agency"], rating=row["agency_rating"])
 
 
 def _on_share(row: Row) -> Iterator[Note]:

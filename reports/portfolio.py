@@ -26,6 +26,12 @@ _SHOCKS = ("price", "debt", "vol", "rate", "peso")
 _PARTS = ("exposure", "credit", "peso", "coverage")
 
 
+class Named(str):
+    """A cell with what a borrower is called, which also knows its `issuer`."""
+
+    issuer: str
+
+
 @dataclass(frozen=True)
 class Caution:
     """`names` are the borrowers or books that it is about, the largest first."""
@@ -72,6 +78,7 @@ class Account:
     day: date
     books: Sequence[str]
     exposure: float
+    label: Callable[[str], str]
     most: int | None = None
 
     @property
@@ -82,6 +89,11 @@ class Account:
     def section(self, table: str, rows: Rows) -> Section:
         describe: Callable[[Rows], Section] = getattr(self, f"_{table}")
         return describe(rows)
+
+    def _named(self, row: Row) -> Named:
+        cell = Named(self.label(row["issuer"]))
+        cell.issuer = row["issuer"]
+        return cell
 
     def _money(self, pesos: float | None, sign: str = "") -> str:
         if pesos is None:
@@ -121,7 +133,7 @@ class Account:
     def _unassessed(self, rows: Rows) -> Section:
         cells: list[list[Cell]] = [
             [
-                row["issuer"],
+                self._named(row),
                 self._money(row["unassessed_mxn"] or None),
                 f"{row['unconverted_usd']:,.0f}" if row["unconverted_usd"] else _UNKNOWN,
                 _say(f"reason_{row['reason']}"),
@@ -139,7 +151,7 @@ class Account:
         rows = sorted(rows, key=lambda row: -(row["expected_shortfall_mxn"] or 0))
         cells: list[list[Cell]] = [
             [
-                *(row["issuer"], row["grade"], _say(f"basis_{row['pd_basis'] or 'unassessed'}")),
+                *(self._named(row), row["grade"], _pd_source(row)),
                 probability(row["pd_1y"]),
                 *self._risks(row),
             ]
@@ -157,6 +169,14 @@ class Account:
             [_sector(row["sector"]), f"{row['borrowers']:,}", *self._risks(row)] for row in rows
         ]
         return Section("sectors", cells)
+
+    def _groups(self, rows: Rows) -> Section:
+        cells = [
+            [row["group"], row["worst_grade"], f"{row['borrowers']:,}", *self._risks(row)]
+            for row in rows[: self.most]
+        ]
+        notes = [*_rest("groups", len(rows) - len(cells)), _say("groups_note")]
+        return Section("groups", cells, notes=notes)
 
     def _risks(self, row: Row) -> list[Cell]:
         return [
@@ -181,9 +201,9 @@ class Account:
         names = [f"{name}_mxn" for name in (*parts, "expected_loss_before", "expected_loss")]
         whole = {name: sum(row[name] or 0 for row in rows) for name in names}
         moved = sorted((row for row in rows if row["change_mxn"]), key=_largest_change)
-        cells = [
-            [row["issuer"], *self._amounts(row, *parts, sign="+")]
-            for row in (whole | {"issuer": _say("whole")}, *moved[: self._most_changes])
+        cells: list[list[Cell]] = [
+            [_say("whole") if row is whole else self._named(row), *self._amounts(row, *parts, sign="+")]
+            for row in (whole, *moved[: self._most_changes])
         ]
         before, now = self._amounts(whole, "expected_loss_before", "expected_loss")
         lead = _say("moves_lead", day=pages.day(rows[0]["since"]), before=before, now=now)
@@ -210,7 +230,7 @@ class Account:
         each = [[row for row in rows if row["scenario"] == name] for name in names]
         cells: list[list[Cell]] = [
             [
-                *(row["issuer"], _say(f"scenario_{row['scenario']}")),
+                *(self._named(row), _say(f"scenario_{row['scenario']}")),
                 _say(f"basis_{row['stress_basis']}"),
                 *(probability(row["pd_1y_before"]), probability(row["pd_1y"])),
                 *(self._money(row["expected_loss_mxn"]), self._money(row["change_mxn"], "+")),
@@ -220,6 +240,12 @@ class Account:
         ]
         rest = _rest("stress_borrowers", len(rows) - len(cells))
         return Section("stress_borrowers", cells, notes=rest)
+
+
+def _pd_source(row: Row) -> Bilingual:
+    if row["pd_basis"] == "arrears" and row["days_past_due"]:
+        return _say("basis_days", days=f"{row['days_past_due']:,.0f}")
+    return _say(f"basis_{row['pd_basis'] or 'unassessed'}")
 
 
 def _sector(name: str | None) -> Cell:

@@ -9,7 +9,7 @@ from reports.portfolio import PHRASES, Caution, Rows, Section
 
 _BARS = 10
 # The narrow tables stand in pairs, the first of them beside the bars.
-_ORDER = ("moves", "borrowers", "grades", "sectors", "unassessed", "books", "stress")
+_ORDER = ("moves", "borrowers", "grades", "sectors", "groups", "unassessed", "books", "stress")
 
 
 def portfolio_page(
@@ -34,5 +34,4 @@ def portfolio_page(
         sections=[*(by_key.pop(key) for key in _ORDER if key in by_key), *by_key.values()],
         heaviest=heaviest,
         longest_bar=max(shares, default=1),
-        with_pages={row["issuer"] for row in context.ranking},
     )

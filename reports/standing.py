@@ -1,12 +1,15 @@
 """How a row of the ranking reads: its grade's basis, and why the other source gives no grade."""
 
-from models.scale import IDLE_FLAGS, TROUBLED
+import re
+
+from models.scale import IDLE_FLAGS, RATING_LIFE, TROUBLED
 from reports import words
 from reports.dossier import GRAVE_FLAGS, Row, is_liquid
 from reports.words import Phrase
 
 BASES = words.phrases("bases")
 
+_DEFAULT_RATING = re.compile(r"(^|mx|HR ?)[SR]?D\b")
 _NO_MARKET = words.STATUSES | words.phrases("idle_shares")
 
 
@@ -20,7 +23,24 @@ def answer(row: Row) -> str:
     if row["grade"] == "NR":
         return "no grade"
     pd = words.probability(row["pd_1y"])
-    return f"grade {row['grade']}, one-year PD {pd}, basis {BASES[basis(row)].en}"
+    return f"grade {row['grade']}, one-year PD {pd}, basis {basis(row)}"
+
+
+def other_name(row: Row) -> str:
+    """What stands beside an issuer's label: its name, or its key if the label is the name."""
+    return (row["name"] or "") if row["label"] == row["issuer"] else row["issuer"]
+
+
+def agency_sees_default(row: Row) -> bool:
+    """Whether an agency rates as defaulted an issuer that is not D here."""
+    return row["grade"] != "D" and bool(_DEFAULT_RATING.search(row["agency_rating"] or ""))
+
+
+def rating_lapse(rating: Row, now: Row) -> str | None:
+    """Why an agency's latest rating does not count, as a key of `issuer_page`."""
+    if rating["is_withdrawn"]:
+        return "rating_withdrawn"
+    return "rating_too_old" if now["as_of"] >= rating["date"] + RATING_LIFE else None
 
 
 def market_status(row: Row) -> str:

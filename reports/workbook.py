@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from reports import words
+from reports import standing, words
 from reports.alert_words import alert_text, ratios_that_moved
 from reports.dossier import ReportContext, Row
 from reports.layout import COMMON, step_name
@@ -14,29 +14,38 @@ _TEXT = COMMON | words.phrases("every_page") | words.phrases("workbook")
 _RANKING = (
     *("issuer", "name", "sector", "grade", "pd_1y", "basis", "dd", "dd_change_20d", "pd_3y"),
     *("pd_5y", "pd_from_share", "pd_from_statements", "statement_period_end", "as_of", "note"),
-    *("statement_bucket", "pd_statements"),
+    *("statement_bucket", "pd_statements", "national_equivalent", "agency", "agency_rating"),
 )
 _ALERTS = (
     *("issuer", "date", "alert", "from_bucket", "to_bucket", "dd", "threshold", "pd_statements"),
-    *("kind", "historical", "note", "grade", "pd_1y"),
+    *("kind", "historical", "note", "grade", "pd_1y", "name"),
 )
 
 
-def ranking_sheet(ranking: Sequence[Row], language: Language, weak_pd: float = 1) -> Sheet:
+def ranking_sheet(market: ReportContext) -> Sheet:
     rows = [
-        {**row, "basis": row["basis"] or ("held" if row["pd_1y"] else None)}
-        | {"note": "; ".join(note.said(language) for note in notes(row, weak_pd))}
-        for row in ranking
+        {**row, "basis": _discreet(standing.basis(row), market) if row["pd_1y"] else None}
+        | {"note": "; ".join(note.said(market.language) for note in own)}
+        for row in market.ranking
+        for own in [notes(row, market.weak_statements_pd)]
     ]
     return table_sheet("ranking", _RANKING, rows)
 
 
-def alerts_sheet(alerts: Sequence[Row], language: Language) -> Sheet:
+def alerts_sheet(market: ReportContext, alerts: Sequence[Row]) -> Sheet:
+    names, language = {row["issuer"]: row["name"] for row in market.ranking}, market.language
     rows = [
         {**one, "alert": alert_text(one, language), "note": ratios_that_moved([one], language)}
+        | {"kind": _discreet(one["kind"], market), "name": names[one["issuer"]]}
         for one in alerts
+        if one["issuer"] in names
     ]
     return table_sheet("alerts", _ALERTS, rows)
+
+
+def _discreet(name: str, market: ReportContext) -> str:
+    """A basis or a kind of alert, which speaks of arrears only where the book is shown."""
+    return name if market.has_portfolio else name.replace("arrears", "own_records")
 
 
 def notes_sheet(market: ReportContext, cautions: Sequence[str]) -> Sheet:
@@ -68,7 +77,7 @@ def notes_sheet(market: ReportContext, cautions: Sequence[str]) -> Sheet:
 def empty_sheets(language: Language) -> list[Sheet]:
     nothing = getattr(words.phrases("front_page")["nothing_scored"], language)
     notice = Sheet("notes", ["note"], [[nothing]], urgent=True)
-    return [ranking_sheet([], language), alerts_sheet([], language), notice]
+    return [table_sheet("ranking", _RANKING, []), table_sheet("alerts", _ALERTS, []), notice]
 
 
 def table_sheet(name: str, columns: Sequence[str], rows: Sequence[Mapping]) -> Sheet:

@@ -42,7 +42,7 @@ _OBJECT = re.compile(
 _COLUMN = re.compile(
     r"^(?:-- (\w+): | +[^\n]* AS (\w+),? -- | +(\w+) [^\n]*? -- )(.+)$", re.MULTILINE
 )
-_ADDED = re.compile(r"^ALTER TABLE ([\w.]+) ADD COLUMN (\w+) [^\n]*?; -- (.+)$", re.MULTILINE)
+_ADDED = re.compile(r"^ALTER TABLE ([\w.]+) ADD COLUMN \"?(\w+)\"? [^\n]*?; -- (.+)$", re.MULTILINE)
 _REWORDED = re.compile(r"^(COMMENT ON \w+ ([\w.]+) .+;)$", re.MULTILINE)
 
 

@@ -1,12 +1,14 @@
 """The alert rules, in the order in which each day is given to them."""
 
 from alerts.rules import (
+    arrears,
     bucket,
     conditions,
     default,
     equity_revised,
     grade,
     pd_rise,
+    ratings,
     sharp_drop,
     threshold,
     weak_statements,
@@ -19,6 +21,8 @@ RULES = (
     equity_revised.RULE,
     *conditions.RULES,
     *default.RULES,
+    arrears.RULE,
+    *ratings.RULES,
     grade.RULE,
     pd_rise.RULE,
     weak_statements.RULE,

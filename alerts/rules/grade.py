@@ -14,7 +14,7 @@ from alerts.rule import Alert, Correction, Day, Kind, Rule, Terms, Verdict, With
 from alerts.rules.letter_moves import corrected, moved
 from alerts.timeline import Timeline, known
 from alerts.told import Memory
-from models.scale import BEST_DISTRESSED, IN_DEFAULT, NOT_RATED, rests_on_share
+from models.scale import BEST_DISTRESSED, NOT_RATED, OVERRULING, rests_on_share
 
 DOWNGRADE = Kind("grade_downgrade", migration=True)
 UPGRADE = Kind("grade_upgrade", good=True, migration=True)
@@ -23,10 +23,11 @@ LOST = Kind("grade_lost")
 
 def _judge(day: Day, told: Memory) -> Verdict:
     was = told.get("grade", NOT_RATED)
-    if day.grade == IN_DEFAULT:
-        return told if was == IN_DEFAULT else {"grade": IN_DEFAULT, "before_default": told}, None
-    if was == IN_DEFAULT:
-        return _seen(day, {}), None  # The cure gives the grade.
+    if day.basis in OVERRULING:
+        behind = told.get("behind", {}) if _was_overruled(told) else told
+        return {"grade": day.grade, "basis": day.basis, "behind": behind}, None
+    if _was_overruled(told):
+        return _seen(day, {}), None  # The alert of its end gives the grade.
     if _is_lost(day, told):
         kept = told if day.grade == NOT_RATED else _seen(day, told)
         return {**kept, "lost": str(day.date)}, day.alert(LOST)
@@ -37,26 +38,37 @@ def _judge(day: Day, told: Memory) -> Verdict:
     return {**_seen(day, told), **moved(day, alert.before)}, alert
 
 
+def _was_overruled(told: Memory) -> bool:
+    return told.get("basis") in OVERRULING
+
+
 def _is_lost(day: Day, told: Memory) -> bool:
     """Whether the statements have ceased to give a PD, and that has ended or raised the grade."""
     if told.get("lost") or told.get("pd") is None or _statements_pd(day) is not None:
         return False
     if day.basis is None:
         return not rests_on_share(told["basis"])
-    return day.basis == told["basis"] and day.grade > told["grade"]
+    return day.basis in (told["basis"], "rating") and day.grade > told["grade"]
 
 
 def _migration(day: Day, told: Memory) -> Alert | None:
     was, now, ratios = told.get("grade", NOT_RATED), day.grade, told.get("ratios", {})
     same_basis = was != NOT_RATED and day.basis == told["basis"]
-    if now < was and (same_basis or _evidence_fell(day, told)):
+    if now < was and (same_basis or day.basis == "rating" or _evidence_fell(day, told)):
         return day.alert(DOWNGRADE, from_ratios=ratios)
     # A first grade, or one that is back after it was told as lost, is news only if it is bad.
     had_none = was == NOT_RATED or (told.get("lost") and not rests_on_share(told["basis"]))
     if had_none and now <= BEST_DISTRESSED:
         alert = day.alert(DOWNGRADE, from_ratios=ratios)
         return replace(alert, before=NOT_RATED, from_grade=NOT_RATED)
-    return day.alert(UPGRADE, from_ratios=ratios) if now > was and same_basis else None
+    rose = now > was >= 0 and (same_basis or _rating_rose(day, told))
+    return day.alert(UPGRADE, from_ratios=ratios) if rose else None
+
+
+def _rating_rose(day: Day, told: Memory) -> bool:
+    """Whether the rating that gave the grade has given way to a better one."""
+    was = told["letters"].get("rating", NOT_RATED)
+    return told["basis"] == "rating" and _letters(day).get("rating", NOT_RATED) > was
 
 
 def _evidence_fell(day: Day, told: Memory) -> bool:
@@ -113,13 +125,13 @@ def _settle(day: Day, replayed: Memory, told: Memory) -> Memory:
 
 def _withdraw(day: Day, told: Memory, correction: Correction) -> Withdrawal:
     was = told.get("grade", NOT_RATED)
-    if was == IN_DEFAULT != day.grade:
-        # The default is taken back, so what happened behind it is news.
-        return told.get("before_default") or told, None
+    if _was_overruled(told) and day.basis not in OVERRULING:
+        # A default or arrears are taken back, so what happened behind them is news.
+        return told.get("behind") or told, None
     if told.get("lost"):
         found = all(_statements_pd(one) is not None for one in (day, day.on(told["lost"])))
         return (_seen(day, told), LOST) if found and correction.by_user else (told, None)
-    if was < 0 or day.grade == IN_DEFAULT:
+    if was < 0 or day.basis in OVERRULING:
         return told, None
     right = corrected(day, told, was, attrgetter("grade"), correction)
     if right == was:
@@ -136,7 +148,7 @@ def _hear(day: Day, told: Memory) -> Memory:
 
 
 def _on_new_method(day: Day, told: Memory, old_pd: float | None) -> Memory:
-    if day.grade == NOT_RATED or (day.grade == IN_DEFAULT and told):
+    if day.grade == NOT_RATED or (day.basis in OVERRULING and told):
         return told
     return _seen(day, told)
 

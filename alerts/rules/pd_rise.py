@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal
 from alerts.timeline import Timeline
 from alerts.told import Memory
+from models.scale import OVERRULING
 
 PD_RISE = Kind("pd_rise", migration=True, grave=True)
 
@@ -17,7 +18,7 @@ _LEAST_FACTOR, _LEAST_RISE = 2, 0.01
 def _judge(day: Day, told: Memory) -> Verdict:
     if told.get("pd") in (None, 1):
         return _hear(day, told), None
-    if day.pd == 1 or not _has_risen(told["pd"], day.pd):
+    if day.basis in OVERRULING or not _has_risen(told["pd"], day.pd):
         return told, None
     alert = day.alert(
         PD_RISE, origin=(dt.date.fromisoformat(told["on"]), None), from_ratios=told["ratios"]

@@ -1,7 +1,7 @@
 """Importing users' files, each all or nothing, and undoing an import."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
 from functools import partial
 from hashlib import sha256
@@ -16,7 +16,7 @@ from connectors.files.options import ReadOptions
 from connectors.files.read import Reading, read_import
 from connectors.filings import unpack
 from connectors.filings.filing import read_filing, statement_frame
-from connectors.issuers import Directory, Issuer
+from connectors.issuers import Directory, Identifier, Issuer
 from flows.runtime import calendar, progress
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -36,13 +36,17 @@ _FILED_UNDER = {"splits": "prices", "filings": "statements"}
 
 @dataclass(frozen=True)
 class ImportResult:
-    """What became of a file. It has no `number` if it is a mere repeat, or has a `refusal`."""
+    """What became of a file. It has no `number` if it is a mere repeat, or has a `refusal`.
+
+    `listing` is the import of issuers that came just before, with what it taught of who is who.
+    """
 
     file: Path
     counts: RowCounts = field(default_factory=RowCounts)
     reading: Reading | None = None
     number: int | None = None
     refusal: str | None = None
+    listing: ImportResult | None = None
 
 
 def import_files(
@@ -75,39 +79,58 @@ def import_files(
 
 @dataclass(frozen=True)
 class Undone:
-    """`unread` are later imports that may repeat its rows, but that the archive no longer gives."""
+    """`unread` are later imports that may repeat its rows, but that the archive no longer gives.
+    `listing` is the import of its borrowers, which went with it unless it is `kept`."""
 
     record: Row
     removed: int
     unread: list[Row]
+    listing: Row | None = None
+    kept: bool = False
 
 
 def undo(home: Home, number: int | None) -> Undone:
     """Take back an import, by default the last, and leave what the others alone would have left.
 
-    A later file may have repeated its rows, or filled gaps from them. So the later imports that
-    it can have touched are taken back too, and stored again from the archive.
+    The borrowers that it added go too, unless a later import may name them.
     """
     with open_writer(home, load_settings(home)) as db:
-        wrong, later = _chosen(loads.imports(db), number)
         archived = {entry.stored_at: entry for entry in Archive(home.archive).entries(SOURCE)}
-        entries = {
-            entry.stored_at: entry
-            for row in later
-            if (entry := archived.get(row["loaded_at"])) and _readable(db, entry)
-        }
-        removed = 0
+        every = loads.imports(db)
+        wrong, _ = _chosen(every, number)
+        standing = [row for row in every if not row["undone_at"]]
+        made_by = archived[wrong["loaded_at"]].meta if wrong["loaded_at"] in archived else {}
+        listing = next(
+            (row for row in standing if str(row["loaded_at"]) == made_by.get("listing")), None
+        )
+        kept = wrong != standing[-1]
+        going = [wrong, listing] if listing and not kept else [wrong]
         with transaction(db):
-            corrections.note_undo(db, wrong["loaded_at"])
-            # The list of issuers goes first, since the other files are read by it.
-            for group in dict.fromkeys(_group(row["kind"]) for row in (wrong, *later)):
-                alike = [row for row in later if _group(row["kind"]) == group]
-                removed += _redo(db, wrong, alike, entries)
-                if group == "issuers":
-                    loads.check_listed(db)
-            loads.mark_undone(db, wrong["loaded_at"])
-        if wrong["loaded_at"] in archived:
-            archived[wrong["loaded_at"]].withdraw()
+            undone, *_ = [_take_back(db, row["import_id"], archived) for row in going]
+        for row in going:
+            if row["loaded_at"] in archived:
+                archived[row["loaded_at"]].withdraw()
+    return replace(undone, listing=listing, kept=kept)
+
+
+def _take_back(db: Database, number: int, archived: Mapping[datetime, Entry]) -> Undone:
+    """A later file may have repeated an import's rows, or filled gaps from them. So the later
+    imports that it can have touched are taken back too, and stored again from the archive."""
+    wrong, later = _chosen(loads.imports(db), number)
+    entries = {
+        entry.stored_at: entry
+        for row in later
+        if (entry := archived.get(row["loaded_at"])) and _readable(db, entry)
+    }
+    removed = 0
+    corrections.note_undo(db, wrong["loaded_at"])
+    # The list of issuers goes first, since the other files are read by it.
+    for group in dict.fromkeys(_group(row["kind"]) for row in (wrong, *later)):
+        alike = [row for row in later if _group(row["kind"]) == group]
+        removed += _redo(db, wrong, alike, entries)
+        if group == "issuers":
+            loads.check_listed(db)
+    loads.mark_undone(db, wrong["loaded_at"])
     return Undone(wrong, removed, [row for row in later if row["loaded_at"] not in entries])
 
 
@@ -167,36 +190,49 @@ def _readable(db: Database, entry: Entry) -> bool:
 
 
 def _reread(db: Database, entry: Entry) -> Reading:
-    # It was accepted once, so nothing that is merely doubtful may lose it now.
-    how = {**entry.meta, "options": entry.meta["options"] | {"force": True}}
-    issuers = Directory(Issuer(**row) for row in coverage.issuers_at(db, entry.stored_at))
-    return _read(db, entry.read(), how, issuers, against_stored=False)
+    # It was accepted once, so nothing that is merely doubtful may lose it now. Its borrowers were
+    # added by an import of their own.
+    how = {**entry.meta, "options": entry.meta["options"] | {"force": True, "again": True}}
+    issuers = (Issuer(**row) for row in coverage.issuers_at(db, entry.stored_at))
+    known_by = (Identifier(*row) for row in coverage.identifiers(db, entry.stored_at))
+    return _read(db, entry.read(), how, Directory(issuers, known_by), against_stored=False)
 
 
 def _import(
     db: Database, archive: Archive, file: Path, how: Mapping[str, Any], dry_run: bool
 ) -> ImportResult:
-    content = text.read_bytes(file)
-    reading = _read(db, content, how, issuer_directory(db), against_stored=True)
-    if dry_run:
-        with transaction(db, keep=False):
+    """Store a file, and before it any borrowers that it brings, in one transaction."""
+    content, entries = text.read_bytes(file), list[Entry]()
+
+    def store(content: bytes, how: Mapping[str, Any]) -> ImportResult:
+        reading = _read(db, content, how, issuer_directory(db), against_stored=True)
+        listing = None
+        if reading.listing:
+            own = {"kind": "issuers", "name": f"borrowers of {file.stem}.csv", "options": {}}
+            listing = store(reading.listing, {**how, **own})
+            how = {**how, "listing": entries and str(entries[-1].stored_at)}
+        if dry_run:
             counts = loads.store(db, reading.tables, SOURCE, now())
             if how["kind"] == "filings":
                 reading.notes.append(_publication(db, reading, how["published"]))
-            return ImportResult(file, counts, reading)
-    entry = archive.store(SOURCE, file.name, content, _with_issuer(how, reading))
-    number = None
+            return ImportResult(file, counts, reading, listing=listing)
+        entries.append(
+            entry := archive.store(SOURCE, how["name"], content, _with_issuer(how, reading))
+        )
+        counts, number = loads.store(db, reading.tables, SOURCE, entry.stored_at), None
+        if listing or counts.added or counts.changed or not _repeats(db, archive, entry):
+            number = loads.log_import(db, how["kind"], how["name"], entry.stored_at, counts)
+        else:
+            entries.pop().delete()
+        return ImportResult(file, counts, reading, number, listing=listing)
+
     try:
-        with transaction(db):
-            counts = loads.store(db, reading.tables, SOURCE, entry.stored_at)
-            if counts.added or counts.changed or not _repeats(db, archive, entry):
-                number = loads.log_import(db, how["kind"], file.name, entry.stored_at, counts)
+        with transaction(db, keep=not dry_run):
+            return store(content, how)
     except Exception:
-        entry.delete()
+        for entry in entries:
+            entry.delete()
         raise
-    if number is None:
-        entry.delete()
-    return ImportResult(file, counts, reading, number)
 
 
 def _repeats(db: Database, archive: Archive, new: Entry) -> bool:

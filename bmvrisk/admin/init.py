@@ -53,4 +53,6 @@ def write_settings(home: Home) -> Path:
 def _toml(value: object) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_toml(key)} = {_toml(one)}' for key, one in value.items())}}}"
     return str(value) if isinstance(value, date) else json.dumps(value)

@@ -24,7 +24,7 @@ _STANDING_MORE = ("pd", "pd_calibrated", "indicative_dd", "indicative_bucket", "
 _SPLIT = ("since", "dd_before", "cause", "unit", "before", "after", "dd_change")
 _ANSWER = ("grade", "pd_1y", "basis", "statement_status", "statement_bucket", "pd_statements")
 _EVIDENCE = ("pd_from_share", "pd_from_statements", "grade_from_statements")
-_PD_PARTS = ("share", "statements", "basis", "lapse", "default")
+_PD_PARTS = ("share", "statements", "basis", "lapse", "default", "arrears", "rating")
 _PD_MOVE = ("pd_since", "pd_1y_before", *(f"pd_change_{part}" for part in _PD_PARTS))
 # The columns of `show` in CSV and JSON, and of `Home.explain`.
 EXPLANATION = (*_STANDING, *_STANDING_MORE, *_SPLIT, *_ANSWER, *_EVIDENCE, *_PD_MOVE)
@@ -51,15 +51,17 @@ class IssuerSummary:
     awaited_statement: Row | None
     alerts: Sequence[Row]
     defaults: Sequence[Row]
+    ratings: Sequence[Row]
+    arrears: Row | None
     ratios: Sequence[Row]
     set_aside: Sequence[Row]
     notes: Sequence[str]
 
 
 def find_issuer(db: Database, name: str) -> str:
-    """The key of the issuer with this key or ticker, or a former one."""
+    """The key of the issuer with this key, ticker, RFC, client number or name."""
     listed = issuer_directory(db)
-    found = listed.find(name)
+    found = listed.lookup(name)
     if found is None:
         raise UsageError(listed.not_listed(name))
     if found.kind == "index":
@@ -98,6 +100,8 @@ def summarise_issuer(home: Home, name: str, since: date | None) -> IssuerSummary
             awaited_statement=issuer_reads.awaited_statement(db, now),
             alerts=issuer_reads.alerts_of(db, issuer),
             defaults=[one for one in issuer_reads.defaults(db, as_of) if one["issuer"] == issuer],
+            ratings=[one for one in issuer_reads.ratings(db, as_of) if one["issuer"] == issuer],
+            arrears=issuer_reads.last_arrears(db, issuer),
             ratios=[one for one in issuer_reads.ratios(db, as_of) if one["issuer"] == issuer],
             set_aside=screen_findings.newest_first(db, issuer),
         )

@@ -7,6 +7,7 @@ from flows.runtime.home import Home
 from warehouse.connection import Database
 from warehouse.tables import scores
 
+_NAMED = 25
 NOTHING_SCORED = "Nothing has been scored yet. Run `bmvrisk run` or `bmvrisk score`."
 
 
@@ -31,6 +32,7 @@ def watched(home: Home, db: Database, name: str, day: date | None) -> tuple[set[
         from flows.book.positions import empty_book_fault
 
         return members, [str(empty_book_fault(db, watchlist.book, day))]
-    unknown = ", ".join(sorted(members - {one.issuer for one in issuers}))
+    keys = sorted(members - {one.issuer for one in issuers})
+    unknown = ", ".join(keys[:_NAMED]) + f" and {len(keys) - _NAMED:,} more" * (len(keys) > _NAMED)
     notice = f"These borrowers are not in the issuer list, so their risk is unknown: {unknown}."
     return members, [notice] if unknown else []

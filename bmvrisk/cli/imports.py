@@ -72,6 +72,17 @@ def import_(
         list[str] | None,
         typer.Option(metavar="NAME=HEADER", help="Which column or row holds a figure. Repeatable."),
     ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER", help="A column or row to leave unread. Repeatable."),
+    ] = None,
+    add_borrowers: Annotated[
+        bool, typer.Option("--add-borrowers", help="Add the borrowers that are not yet known.")
+    ] = False,
+    borrower: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=ISSUER|new", help="Who a name in the file is. Repeatable."),
+    ] = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
@@ -109,6 +120,9 @@ def import_(
         force=force,
         months=months,
         column=column or (),
+        ignore=ignore or (),
+        add_borrowers=add_borrowers,
+        borrower=borrower or (),
     )
     with progress_bar():
         results = import_files(home_of(context), kind.value, files, options, published, dry_run)
@@ -141,6 +155,13 @@ def undo(
         f"{removed:,} {'row' if removed == 1 else 'rows'} taken back. "
         "`bmvrisk score` brings the scores into line."
     )
+    if undone.listing and undone.kept:
+        say(
+            "  The borrowers and numbers that it added stay, since a later import may use them. "
+            f"`bmvrisk undo {undone.listing['import_id']}` removes them."
+        )
+    elif undone.listing:
+        say("  The borrowers and numbers that it added went with it.")
     for later in undone.unread:
         note(
             f"  warning: the archive no longer gives import {later['import_id']} "
@@ -167,7 +188,16 @@ def _print_result(result: ImportResult, dry_run: bool) -> None:
     )
     for reason, count in skipped.items():
         say(f"  skipped {count:,}: {reason}")
-    for line in result.reading.notes if dry_run else ():
+    for line in (*result.reading.findings, *(result.reading.notes if dry_run else ())):
         say(f"  {line}")
-    for warning in result.reading.warnings:
+    warnings = result.reading.warnings
+    if (listing := result.listing) and listing.reading:
+        issuers, identifiers = map(len, listing.reading.tables.values())
+        kept = f" That is import {listing.number}." if listing.number else ""
+        say(
+            f"  Borrowers added or named: {issuers:,}. RFCs, client numbers and names noted: "
+            f"{identifiers:,}.{kept}"
+        )
+        warnings = [*warnings, *listing.reading.warnings]
+    for warning in warnings:
         note(f"  warning: {warning}")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_WIDTH, _LONGEST_NAME = 100, 22
+_WIDTH, _LONGEST_NAME = 100, 30
 _BORROWERS_SHOWN = 10
 
 
@@ -26,6 +26,7 @@ class Table(StrEnum):
     borrowers = "borrowers"
     grades = "grades"
     sectors = "sectors"
+    groups = "groups"
     books = "books"
     moves = "moves"
     stress = "stress"

@@ -7,7 +7,7 @@ from bmvrisk.cli.options import Format
 from bmvrisk.cli.output import note, print_records, print_rows, say, say_wrapped
 from reports import alert_words, figures, standing, words
 from reports.dossier import Attribution, is_liquid
-from reports.evidence import evidence_lines, pd_move_line
+from reports.evidence import arrears_text, evidence_lines, pd_move_line
 from reports.layout import REMEDIES, STATEMENT_REMEDIES, day_of_default
 from warehouse.connection import Row
 from warehouse.reads.issuer import RATIOS
@@ -66,8 +66,24 @@ def _answer(account: IssuerSummary) -> Iterator[str]:
         )
     if now["old_default"]:
         yield _TEXT["old_default"].en
-    if now["grade"] == "D":
+    if now["basis"] == "default":
         yield _TEXT["in_default"].en
+    if account.arrears:
+        yield f"{arrears_text(account.arrears, 'en')}."
+    yield from _ratings(account)
+
+
+def _ratings(account: IssuerSummary) -> Iterator[str]:
+    now = account.now
+    if now["national_equivalent"]:
+        equivalent, assumption = _TEXT["national_equivalent"].en, _TEXT["assumption"].en
+        yield f"{equivalent}: {now['national_equivalent']} ({assumption})."
+    for one in account.ratings:
+        lapse = standing.rating_lapse(one, now)
+        said = f"{one['agency']}, {one['scale']} scale: {one['rating']} on {one['date']}"
+        yield f"{said} ({_TEXT[lapse].en})." if lapse else f"{said}."
+    if standing.agency_sees_default(now):
+        yield _TEXT["agency_default"].en.format(agency=now["agency"], rating=now["agency_rating"])
 
 
 def _market(account: IssuerSummary) -> Iterator[str]:

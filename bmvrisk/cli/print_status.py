@@ -39,10 +39,10 @@ def _line(row: Row, long: bool, weak_pd: float) -> list[str]:
     # The changes run up to the last price, so those of an idle share are no news of today.
     day, month = (words.change(row[f"dd_change_{n}d"] if is_liquid(row) else None) for n in (1, 20))
     return [
-        row["issuer"],
+        row["label"],
         row["grade"] + "?" * standing.is_doubted(row),
         words.probability(row["pd_1y"]),
-        standing.BASES[standing.basis(row)].en,
+        "–" if row["grade"] == "NR" else standing.basis(row),
         standing.dd_text(row),
         month,
         *([day, row["bucket"], _statements(row)] if long else []),
@@ -80,7 +80,7 @@ def _print_ungraded(rows: Sequence[Row], total: int, long: bool) -> None:
     for reason, own in sorted(groups.items(), key=lambda pair: -len(pair[1])):
         by_market = defaultdict(list)
         for row in own:
-            by_market[standing.market_status(row)].append(row["issuer"])
+            by_market[standing.market_status(row)].append(row["label"])
         shares = "; ".join(
             f"{status}: {', '.join(keys) if named else len(keys)}"
             for status, keys in sorted(by_market.items(), key=lambda pair: -len(pair[1]))

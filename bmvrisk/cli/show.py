@@ -28,7 +28,7 @@ def report(context: typer.Context) -> None:
 @app.command()
 def show(
     context: typer.Context,
-    issuer: Annotated[str, typer.Argument(help="Its key, its ticker, or a former one.")],
+    issuer: Annotated[str, typer.Argument(help="Its key, ticker, name, RFC or client number.")],
     since: Annotated[
         date | None, date_option("Explain the change since this day. Otherwise 20 trading days.")
     ] = None,

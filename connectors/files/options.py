@@ -23,6 +23,13 @@ class ReadOptions:
     force: bool = False
     months: str | None = None
     column: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    add_borrowers: bool = False
+    borrower: Sequence[str] = ()
+    # These are no flags. The first says that the file is of a kind that a lender keeps of its
+    # borrowers, and the second that it is read from the archive, and so adds none.
+    of_borrowers: bool = False
+    again: bool = False
 
     def __post_init__(self) -> None:
         if self.dates not in (None, "dmy", "mdy"):
@@ -31,11 +38,18 @@ class ReadOptions:
             raise InputError(f"--decimal takes point or comma, not {self.decimal!r}.")
         if self.months not in (None, "ytd", *map(str, range(1, 13))):
             raise InputError(f"--months takes a number from 1 to 12 or ytd, not {self.months!r}.")
-        for text in self.column:
-            if not all(part.strip() for part in text.partition("=")):
-                raise InputError(
-                    f"--column {text!r} is incomplete. Write it like --column close=Precio."
-                )
+        for flag, example in (("column", "close=Precio"), ("borrower", '"Cemex SA=CEMEX"')):
+            for text in getattr(self, flag):
+                if not all(part.strip() for part in text.partition("=")):
+                    raise InputError(
+                        f"--{flag} {text!r} is incomplete. Write it like --{flag} {example}."
+                    )
+
+    @property
+    def answers(self) -> dict[str, str]:
+        """The issuer, or `new`, that --borrower gives for each name."""
+        pairs = (text.rsplit("=", 1) for text in self.borrower)
+        return {name.strip(): issuer.strip() for name, issuer in pairs}
 
     @property
     def headers(self) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """A user's file as checked rows for the warehouse, with an account of how it was read."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -12,10 +13,11 @@ from connectors.files.cells import preview
 from connectors.files.cells.containers import read_grids
 from connectors.files.cells.table import Table, as_table, read_table
 from connectors.files.cells.turned import CAPTION, turn_days, turn_periods
-from connectors.files.kinds import defaults, exposures, listing, prices, rates, ratings
+from connectors.files.kinds import borrowers, defaults, listing, prices, rates, ratings
 from connectors.files.kinds.joins import StoredPrices, check_joins
 from connectors.files.kinds.statements.lines import STATEMENT_COLUMNS
 from connectors.files.kinds.statements.read import read_income, read_statements
+from connectors.files.kinds.tape.read import EXPOSURE_COLUMNS, read_exposures
 from connectors.files.options import ReadOptions
 from connectors.issuers import Directory
 
@@ -30,20 +32,26 @@ _KINDS = {
     "ratings": (ratings.RATING_COLUMNS, {"issuer", "agency", "date"}),
     "defaults": (defaults.DEFAULT_COLUMNS, {"issuer"}),
     "cures": (defaults.CURE_COLUMNS, {"issuer"}),
-    "exposures": (exposures.EXPOSURE_COLUMNS, {"book", "date", "scale", "currency"}),
+    "exposures": (EXPOSURE_COLUMNS, {"book", "date", "scale", "currency"}),
 }
 KINDS = tuple(_KINDS)
+# The kinds that a lender keeps of its borrowers, who are known by RFC, client number or name too.
+_OF_BORROWERS = ("exposures", "statements", "income", "ratings", "defaults", "cures")
+_MOST_UNREAD = 60
 _BUDGET = re.compile("presupuest|ppto|budget|forecast|proyec(c|tad)|project(i|ed)|estima[dt]", re.I)
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`skipped` counts rows by reason. `notes` are for a dry run; `warnings` are always shown."""
+    """`skipped` counts rows by reason. `notes` are for a dry run; `findings` and `warnings` are
+    always shown. `listing` is what the file taught of who is who, as a file of issuers."""
 
     tables: dict[str, pd.DataFrame]
     skipped: dict[str, int]
     notes: list[str]
     warnings: list[str]
+    findings: Sequence[str] = ()
+    listing: bytes | None = None
 
     @property
     def summary(self) -> str:
@@ -72,7 +80,14 @@ def read_import(
     if kind not in _KINDS:
         raise InputError(f"{kind!r} cannot be imported. The kinds are {', '.join(KINDS)}.")
     columns, flags = _KINDS[kind]
-    for flag in sorted(set().union(*(others for _, others in _KINDS.values())) - flags):
+    if kind in _OF_BORROWERS:
+        flags, columns = (
+            flags | {"add_borrowers", "borrower"},
+            (*columns, *borrowers.BORROWER_COLUMNS),
+        )
+        options, directory = replace(options, of_borrowers=True), directory.copy()
+    every = {"add_borrowers", "borrower"}.union(*(others for _, others in _KINDS.values()))
+    for flag in sorted(every - flags):
         if getattr(options, flag):
             raise InputError(f"--{flag.replace('_', '-')} does not apply to {kind}. Leave it out.")
     if kind in ("statements", "income"):
@@ -81,10 +96,10 @@ def read_import(
         turn = turn_days if kind in ("prices", "rates") else None
         sheets, warnings = [read_table(content, name, options, columns, turn)], []
     table = sheets[0]
-    for header in options.headers.values():
-        if not any(sheet.headed(header) for sheet in sheets):
+    for flag, headers in (("column", options.headers.values()), ("ignore", options.ignore)):
+        for header in (one for one in headers if not any(sheet.headed(one) for sheet in sheets)):
             raise InputError(
-                f"{name}: --column names {header!r}, which is not among {table.headers_seen()}."
+                f"{name}: --{flag} names {header!r}, which is not among {table.headers_seen()}."
             )
     frames = {
         "prices": lambda: prices.read_prices(table, directory),
@@ -96,7 +111,7 @@ def read_import(
         "ratings": lambda: ratings.read_ratings(table, directory),
         "defaults": lambda: defaults.read_defaults(table, directory),
         "cures": lambda: defaults.read_cures(table, directory),
-        "exposures": lambda: exposures.read_exposures(table, directory, today, stored_books),
+        "exposures": lambda: read_exposures(table, directory, today, stored_books),
     }[kind]()
     asked = set().union(*(sheet.asked for sheet in sheets))
     for unknown in options.headers.keys() - asked:
@@ -110,15 +125,14 @@ def read_import(
     if kind == "prices" and stored_prices:
         check_joins(table, frames, stored_prices)
 
-    notes, skipped = list[str](), dict[str, int]()
+    notes, findings, skipped = list[str](), list[str](), dict[str, int]()
     for sheet in sheets:
         whose = f"Sheet {sheet.sheet!r}: " * (len(sheets) > 1)
-        ignored = [text for at, text in enumerate(sheet.header) if text and at not in sheet.used]
-        ignored = [text for text in ignored if text != CAPTION]
         if not sheet.used:
-            notes.append(f"{whose}not read")
+            findings.append(f"{whose}not read")
             continue
-        notes += sheet.notes + [f"Ignored: {', '.join(dict.fromkeys(ignored))}"] * bool(ignored)
+        notes += sheet.notes
+        findings += [whose + text for text in (*sheet.findings, *_unread(sheet))]
         warnings += [whose + text for text in dict.fromkeys(sheet.warnings)]
         skipped |= {whose + reason: count for reason, count in sheet.skipped.items()}
     order = rows["row"] if len(sheets) == 1 else rows["period_end"]
@@ -126,7 +140,18 @@ def read_import(
         place = f" ({table.row_name(order.iloc[at])})" if len(sheets) == 1 else ""
         notes.append(f"{label}{place}: {preview.values(rows.iloc[at].drop('row'))}")
     tables = {title: shaped(title, frame.drop(columns="row")) for title, frame in frames.items()}
-    return Reading(tables, skipped, notes, warnings)
+    return Reading(tables, skipped, notes, warnings, findings, borrowers.listing_of(directory))
+
+
+def _unread(table: Table) -> list[str]:
+    """A line that lists the columns, or the rows across, that gave nothing."""
+    unread = (text for at, text in enumerate(table.header) if at not in table.used)
+    headers = [
+        " ".join(text.split()) for text in dict.fromkeys(unread) if text not in ("", CAPTION)
+    ]
+    most = _MOST_UNREAD if table.turned else len(headers)
+    more = f" and {len(headers) - most:,} more" * (len(headers) > most)
+    return [f"Not read: {', '.join(headers[:most])}{more}"] * bool(headers)
 
 
 def _sheets(content: bytes, name: str, options: ReadOptions) -> tuple[list[Table], list[str]]:

@@ -32,6 +32,7 @@ def _of_loans(positions: Positions) -> Iterator[Caution]:
     doubted = {
         "unassessed": loans["pd_1y"].isna() & loans["exposure_mxn"].notna(),
         "no_fix": loans["exposure_mxn"].isna(),
+        "unknown_arrears": loans["arrears_pd"].notna() & ~loans["issuer"].isin(standings.index),
         "old_default": loans["issuer"].isin(standings.index[standings["old_default"]]),
         "kind_pd": kinder,
         "overdue": (loans["maturity"] < day) & (loans["grade"] != "D"),
@@ -41,7 +42,7 @@ def _of_loans(positions: Positions) -> Iterator[Caution]:
         if rows.any():
             amounts = loans[rows][_AMOUNTS.get(key, "exposure_mxn")]
             by_issuer = amounts.groupby(loans["issuer"]).sum().sort_values(ascending=False)
-            yield Caution(key, list(by_issuer.index), amount=by_issuer.sum())
+            yield Caution(key, [*map(positions.label, by_issuer.index)], amount=by_issuer.sum())
     fix_dates = loans["fix_date"][loans["currency"] == "USD"].dropna()
     if len(fix_dates) and (day - fix_dates.max()).days > DAILY_FRESH_DAYS:
         yield Caution("old_fix", day=fix_dates.max().date())

@@ -1,6 +1,6 @@
 """Each loan's and each borrower's exposure, PD, LGD and expected loss on a day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -9,13 +9,16 @@ import pandas as pd
 
 from flows.runtime.errors import UsageError
 from flows.runtime.settings import Settings
+from models.scale import DEFAULTED, LATE
 from models.score.default_rates import cumulative_pd
 from warehouse.connection import Database
+from warehouse.reads import arrears as arrears_reads
 from warehouse.reads import book as book_reads
 
 NO_BOOK = "There is no loan book. Load one with `bmvrisk import exposures FILE`."
 
 _AMOUNTS = ["exposure_mxn", "default_loss_mxn", "expected_loss_mxn", "lifetime_expected_loss_mxn"]
+SIGNS = ["days_past_due", "stage"]
 _LONGEST_YEARS = 100
 
 
@@ -40,7 +43,8 @@ class Positions:
         loans have no expected loss: unknown, no_grade or no_fix.
         """
         groups = self.loans.groupby("issuer")
-        found = groups[["grade", "pd_1y", "pd_basis", "graded_pd_1y", "unassessed"]].first()
+        found = groups[["grade", "pd_1y", "pd_basis", "graded_pd_1y", "unassessed", "group"]].first()
+        found[SIGNS] = groups[SIGNS].max()
         found[_AMOUNTS] = groups[_AMOUNTS].sum(min_count=1)
         parts = ["unassessed_mxn", "unconverted_usd"]
         found[parts] = groups[parts].sum()
@@ -50,10 +54,14 @@ class Positions:
         order = ["expected_loss_mxn", "exposure_mxn"]
         return found.sort_values(order, ascending=False, kind="stable")
 
+    def label(self, issuer: str) -> str:
+        """What people call a borrower."""
+        return str(self.standings["label"].get(issuer, issuer))
+
     def of_book(self, book: str) -> Positions:
         """As if that book alone had been asked for."""
         own = _assessed(self.loans[self.loans["book"] == book], self.standings, self.day)
-        return Positions(self.day, own, {book: self.snapshots[book]}, self.standings)
+        return replace(self, loans=own, snapshots={book: self.snapshots[book]})
 
 
 def positions(db: Database, settings: Settings, day: date, book: str | None = None) -> Positions:
@@ -61,6 +69,14 @@ def positions(db: Database, settings: Settings, day: date, book: str | None = No
     loans, standings = book_reads.loans(db, day, book), book_reads.standings(db, day)
     snapshots = {name: when.date() for name, when in loans.groupby("book")["date"].max().items()}
     owed = loans[loans["amount"] > 0].fillna({"lgd": 1 - settings.model.recovery})
+    # They are read from the snapshots, and so count for a borrower that is unknown or unscored.
+    arrears = arrears_reads.latest(db, settings.model, day)
+    by_step = {LATE: settings.model.late_pd, DEFAULTED: 1.0}
+    floors = {issuer: by_step.get(row["step"], np.nan) for issuer, row in arrears.items()}
+    owed = owed.assign(
+        arrears_pd=owed["issuer"].map(floors).astype(float),
+        group=owed["issuer"].map(book_reads.groups(db, day)["group"]),
+    )
     return Positions(day, _assessed(owed, standings, day), snapshots, standings)
 
 
@@ -89,14 +105,20 @@ def _assessed(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.Dat
     """A borrower's loans default together, so they share one PD.
 
     In a book it is the highest that the lender gives, or else the grade's. Over several books it
-    is the highest of those. A default on record outranks them all.
+    is the highest of those. A default on record outranks them all, and arrears are a floor.
     """
     standing = standings.reindex(loans["issuer"]).set_axis(loans.index)
-    graded, issuers = standing["pd_1y"].astype(float), loans["issuer"]
-    own = loans.groupby(["book", "issuer"])["pd"].transform("max").mask(standing["grade"] == "D")
-    pd_1y = own.fillna(graded).groupby(issuers).transform("max")
+    floor, issuers = loans["arrears_pd"], loans["issuer"]
+    graded = standing["pd_1y"].astype(float)
+    raised = floor > graded.fillna(0)
+    grade = standing["grade"].fillna("NR").mask(raised, np.where(floor == 1, "D", "CCC"))
+    graded = graded.mask(raised, floor)
+    own = loans.groupby(["book", "issuer"])["pd"].transform("max").mask(grade == "D")
+    pd_1y = np.fmax(own.fillna(graded), floor).groupby(issuers).transform("max")
     from_lender = (own == pd_1y).groupby(issuers).transform("any").astype(bool)
-    basis = standing["basis"].astype("str").fillna("held").mask(from_lender, "lender")
+    basis = standing["basis"].astype("str").fillna("held")
+    basis = basis.mask((pd_1y == floor) & (basis != "default"), "arrears")
+    basis = basis.mask(from_lender, "lender")
 
     exposure = loans["exposure_mxn"]
     reasons = {
@@ -108,7 +130,7 @@ def _assessed(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.Dat
     days_left = (loans["maturity"] - pd.Timestamp(day)).dt.days.to_numpy(float, na_value=0)
     loss = exposure * loans["lgd"]
     return loans.assign(
-        grade=standing["grade"].fillna("NR"),
+        grade=grade,
         graded_pd_1y=graded,
         pd_1y=pd_1y,
         pd_basis=basis.where(pd_1y.notna()),

@@ -11,6 +11,7 @@ from flows.book.positions import Positions
 from flows.runtime.errors import UsageError
 from flows.runtime.settings import Settings
 from models.portfolio.peers import peer_shift
+from models.scale import is_idle
 from models.score.level import odds_shift, shifted
 from models.score.method import Method
 from models.score.stress import Shock, regraded, shocked
@@ -86,7 +87,8 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
     traded = _traded(positions.standings, scenario, settings)
     before = borrowers["pd_1y"].to_numpy(float)
     own = traded["shift"].reindex(borrowers.index).to_numpy(float)
-    peers = peer_shift(before, traded["pd_1y"].to_numpy(float), traded["shift"].to_numpy(float))
+    free = traded[traded["basis"] == "market"]  # A floor holds the others still.
+    peers = peer_shift(before, free["pd_1y"].to_numpy(float), free["shift"].to_numpy(float))
     # A shock that reaches none of its peers says nothing of a borrower.
     peers[np.abs(peers) < 1e-9] = np.nan
     has_history = scenario.moves is None or borrowers.index.isin(scenario.moves.index)
@@ -119,8 +121,9 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
 
 
 def _traded(standings: pd.DataFrame, scenario: Scenario, settings: Settings) -> pd.DataFrame:
-    """Every issuer graded by the market, with the `shift` in its odds that `what-if` would find."""
-    traded, shock = standings[standings["basis"] == "market"], scenario.shock
+    """Every traded issuer outside default, with the `shift` in its odds that `what-if` finds."""
+    trades = standings["dd"].notna() & ~standings["flags"].map(is_idle).astype(bool)
+    traded, shock = standings[trades & (standings["pd_1y"] < 1)], scenario.shock
     if scenario.moves is not None:
         own = scenario.moves.reindex(traded.index).fillna({"price": shock.price, "vol": shock.vol})
         shock = replace(shock, price=own["price"].to_numpy(), vol=own["vol"].to_numpy())

@@ -11,7 +11,7 @@ import pandas as pd
 from flows.book import stress
 from flows.book.cautions import cautions
 from flows.book.moves import moves
-from flows.book.positions import positions
+from flows.book.positions import SIGNS, positions
 from flows.runtime.settings import Settings
 from models.portfolio import losses
 from models.scale import GRADES
@@ -27,6 +27,7 @@ TABLES = (
     "borrowers",
     "grades",
     "sectors",
+    "groups",
     "books",
     "moves",
     "stress",
@@ -40,6 +41,7 @@ _BORROWERS = [
     *("name", "sector", "grade", "pd_basis", "dd", "pd_1y", "graded_pd_1y", "lgd", "loans"),
     *_SUMMED,
     *("exposure_share", "expected_shortfall_mxn", "shortfall_share", "unassessed"),
+    *("group", *SIGNS),
 ]
 
 
@@ -84,7 +86,8 @@ class BookTables:
     def account(self, most: int | None) -> Account:
         """What puts these tables into words, with at `most` so many borrowers in each."""
         exposure = self.positions.loans["exposure_mxn"].sum()
-        return Account(self.question.day, list(self.positions.snapshots), exposure, most)
+        books = list(self.positions.snapshots)
+        return Account(self.question.day, books, exposure, self.positions.label, most)
 
     def sections(self, account: Account) -> list[Section]:
         """Those that have anything to say."""
@@ -123,16 +126,22 @@ class BookTables:
     def _stressed(self) -> list[pd.DataFrame]:
         return [stress.stressed(self.positions, one, self._settings) for one in self.scenarios]
 
-    def _risks(self, borrowers: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    def _risks(
+        self, borrowers: pd.DataFrame
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, np.ndarray]:
         loss, pds = (borrowers[name].fillna(0).to_numpy() for name in ("default_loss_mxn", "pd_1y"))
         given = self.question.correlation
         correlation = losses.basel_correlation(pds) if given is None else np.asarray(given)
-        return loss, pds, correlation, self.question.confidence
+        groups = pd.factorize(self.positions.borrowers["group"].reindex(borrowers.index))[0]
+        return loss, pds, correlation, self.question.confidence, groups
 
     def _totals(self) -> pd.DataFrame:
         found, question = self._with_tail, self.question
         sums = found[[*_SUMMED, "expected_shortfall_mxn"]].sum(min_count=min(len(found), 1))
-        shares = found["exposure_share"].dropna().sort_values(ascending=False)
+        # For concentration, a group is one name.
+        names = [found["group"], found.index.where(found["group"].isna())]
+        shares = found["exposure_share"].groupby(names, dropna=False).sum(min_count=1)
+        shares = shares.dropna().sort_values(ascending=False)
         known = pd.notna(sums["expected_loss_mxn"])
         assessed = sums["exposure_mxn"] - sums["unassessed_mxn"]
         totals = {
@@ -174,6 +183,14 @@ class BookTables:
         found = self._grouped("sector")
         return found.sort_values("exposure_mxn", ascending=False, kind="stable", ignore_index=True)
 
+    def _groups(self) -> pd.DataFrame:
+        found = self._grouped("group").dropna(subset="group")
+        members = self._with_tail.sort_values("exposure_mxn", ascending=False).groupby("group")
+        worst = {name: min(own["grade"], key=GRADES.index) for name, own in members}
+        names = {name: "; ".join(map(self.positions.label, own.index)) for name, own in members}
+        found = found.assign(worst_grade=found["group"].map(worst), members=found["group"].map(names))
+        return found.sort_values("exposure_mxn", ascending=False, kind="stable", ignore_index=True)
+
     def _grouped(self, column: str) -> pd.DataFrame:
         groups = self._with_tail.groupby(column, dropna=False)
         found = groups[[*_SUMMED, "expected_shortfall_mxn"]].sum(min_count=1)
@@ -192,7 +209,10 @@ class BookTables:
         before = positions(self._db, self._settings, self.since, self.question.book)
         found = moves(before, self.positions).reset_index()
         found.insert(1, "since", self.since)
-        return found
+        return self._with_names(found)
+
+    def _with_names(self, found: pd.DataFrame) -> pd.DataFrame:
+        return found.assign(name=found["issuer"].map(self.positions.standings["name"]))
 
     def _stress(self) -> pd.DataFrame:
         rows = []
@@ -218,7 +238,7 @@ class BookTables:
     def _stress_borrowers(self) -> pd.DataFrame:
         names = [scenario.name for scenario in self.scenarios]
         found = pd.concat(self._stressed, keys=names, names=["scenario"])
-        return found.drop(columns="default_loss_mxn").reset_index()
+        return self._with_names(found.drop(columns="default_loss_mxn").reset_index())
 
 
 def _with_shares(found: pd.DataFrame) -> pd.DataFrame:

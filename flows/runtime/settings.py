@@ -200,7 +200,7 @@ def watchlist_members(
         every = [one.issuer for one in directory if one.active and one.kind != "index"]
         return list(dict.fromkeys(every + keys))
     for name in watchlist.named_issuers:
-        found = directory.find(name)
+        found = directory.lookup(name)
         if found is None or found.kind == "index":
             fault = (
                 f"{name} is an index, which is never scored."

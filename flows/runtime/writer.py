@@ -8,7 +8,7 @@ from filelock import FileLock, Timeout
 
 from connectors.archive import Archive
 from connectors.batch import shaped
-from connectors.issuers import Directory, Issuer, shipped_issuers
+from connectors.issuers import Directory, Identifier, Issuer, shipped_issuers
 from flows.runtime import progress
 from flows.runtime.home import Home
 from flows.runtime.logs import log, logging_to
@@ -109,7 +109,8 @@ def check_database_not_lost(home: Home) -> None:
 
 
 def issuer_directory(db: Database) -> Directory:
-    return Directory(Issuer(**row) for row in coverage.issuers(db))
+    known_by = (Identifier(*row) for row in coverage.identifiers(db))
+    return Directory((Issuer(**row) for row in coverage.issuers(db)), known_by)
 
 
 def add_shipped_issuers(db: Database) -> None:

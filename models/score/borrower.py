@@ -1,5 +1,6 @@
 """All that is known of an issuer on its days, from which each basis draws its evidence."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from models.domain import Floats
 from models.market.rates import NO_QUOTES, Dates
-from models.scale import NOT_RATED
+from models.scale import NOT_RATED, Rating
 from models.score.flags import NO_MARKET
 from models.score.history import DailyStandings
 
@@ -43,6 +44,18 @@ class ScoredStatements:
 
 
 @dataclass(frozen=True)
+class Arrears:
+    """A borrower's `step` of arrears from each `date`, and the `snapshot` that brought it."""
+
+    date: Dates
+    snapshot: Dates
+    step: NDArray[np.int64]
+
+
+NO_ARREARS = Arrears(NO_QUOTES.date, NO_QUOTES.date, _NO_CODES)
+
+
+@dataclass(frozen=True)
 class Borrower:
     """What is known of an issuer apart from its share. A `private` one has no shares and no
     exchange filings. The dates ascend, and `month_only` marks the defaults whose day is unknown."""
@@ -53,6 +66,8 @@ class Borrower:
     defaults: Dates
     month_only: NDArray[np.bool_]
     cures: Dates
+    arrears: Arrears = NO_ARREARS
+    ratings: Sequence[Rating] = ()
 
 
 @dataclass(frozen=True)
@@ -92,6 +107,10 @@ class BorrowerDays:
     @cached_property
     def too_old(self) -> NDArray[np.bool_]:
         return self.date >= pick(self.borrower.statements.too_old_from, self.statement, "NaT")
+
+    def of_arrears(self, values: NDArray, otherwise: object) -> NDArray:
+        """Spread a value for each change in its arrears over the days."""
+        return pick(values, last_by(self.borrower.arrears.date, self.date), otherwise)
 
     def of_statement(self, values: NDArray, otherwise: object = np.nan) -> NDArray:
         """Spread a value for each statement over the days on which that gives a score."""

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from models.domain import Floats
 from models.market.rates import Dates
 from models.scale import BEST_DISTRESSED
-from models.score.bases import BASES, market, one_pd
+from models.score.bases import BASES, STEPPED, market, one_pd, rating
 from models.score.bases.basis import Evidence
 from models.score.borrower import Borrower, BorrowerDays, pick
 from models.score.history import DailyStandings
-from models.score.letters import letters, plain_letter
+from models.score.letters import at_most, letters, plain_letter
 from models.score.method import Method
 from models.score.statement_scores import STATEMENT_STATUSES
 
@@ -22,7 +22,7 @@ class GradeHistory:
     """An issuer on each of its `days`. Grades, bases and statuses are places in their lists.
 
     `letters` has the letter that each kind of evidence implies alone. `pd_floor` is the least that
-    the PD is, whatever DD does.
+    the PD is, whatever DD does. `rating` is the place of the worst in force.
     """
 
     days: BorrowerDays
@@ -32,6 +32,7 @@ class GradeHistory:
     pd_floor: Floats
     basis: NDArray[np.intp]
     grade: NDArray[np.intp]
+    rating: NDArray[np.intp]
     statement_status: NDArray[np.intp]
 
     @property
@@ -44,8 +45,10 @@ class GradeHistory:
     def is_new(self) -> NDArray[np.bool_]:
         """The days on which anything but the share's own PD changed, or a default fell."""
         days, floor = self.days, np.nan_to_num(self.pd_floor)
-        changed = changes(self.grade, self.basis, floor, days.statement, self.statement_status)
-        changed[:1] &= (days.quote[:1] >= 0) | (days.statement[:1] >= 0)
+        changed = changes(
+            self.grade, self.basis, floor, days.statement, self.statement_status, self.rating
+        )
+        changed[:1] &= (days.quote[:1] >= 0) | (days.statement[:1] >= 0) | (self.basis[:1] >= 0)
         return changed | np.isin(days.date, days.borrower.defaults)
 
 
@@ -61,14 +64,21 @@ def grade_history(
     least = market.least_pd(method)[days.bucket] * (days.bucket <= BEST_DISTRESSED)
     at_best = {"market": np.where(days.trades, least, np.nan), "idle": np.nan * pd}
     floor = one_pd(evidence | at_best, method)[0]
+    stepped = np.fmax(*(evidence[name] for name in STEPPED))
+    own = pd
+    if not np.isnan(stepped).all():
+        own = one_pd({name: evidence[name] for name in evidence.keys() - STEPPED}, method)[0]
+    grade = letters(own, days.bucket, days.trades, own == evidence["market"], method)
     return GradeHistory(
         days=days,
         evidence=evidence,
-        letters={"share": days.bucket, "statements": plain_letter(evidence["statements"], method)},
+        letters={"share": days.bucket}
+        | {name: plain_letter(evidence[name], method) for name in ("statements", "rating")},
         pd=pd,
         pd_floor=np.where(floor > 0, floor, np.nan),
         basis=basis,
-        grade=letters(pd, days.bucket, days.trades, pd == evidence["market"], method),
+        grade=at_most(grade, stepped, method),
+        rating=rating.worst(days, method),
         statement_status=_statement_status(days),
     )
 

@@ -54,3 +54,10 @@ def letters(
         found.append(plain if min(plain, last) < 0 else min(max(last, floor), ceiling))
         last = last if plain < 0 else found[-1]
     return np.array(found, dtype=np.intp)[eventful.cumsum() - 1]
+
+
+def at_most(grade: NDArray[np.intp], floor: Floats, method: Method) -> NDArray[np.intp]:
+    """Each grade, but no better than the plain letter of any `floor`, which is a PD."""
+    limit = np.where(floor == 1, IN_DEFAULT, plain_letter(floor, method))
+    limited = np.where(grade == NOT_RATED, limit, np.minimum(grade, limit))
+    return np.where(np.isnan(floor), grade, limited)

@@ -13,11 +13,11 @@ from scipy.special import ndtr
 
 from models.domain import Floats
 from models.scale import BY_PLACE, place_of, trades
-from models.score.bases import held, market, one_pd
+from models.score.bases import STEPPED, held, market, one_pd
 from models.score.buckets import buckets
 from models.score.flags import Flag
 from models.score.inputs import LEAST_DEBT
-from models.score.letters import letters
+from models.score.letters import at_most, letters
 from models.score.level import odds_shift, shifted
 from models.score.method import Method
 from models.settings import ModelSettings
@@ -106,9 +106,13 @@ def regraded(row: Mapping[str, Any], dd_change: float, method: Method) -> Regrad
         "statements": np.full(2, row["pd_from_statements"], float),
         "default": np.full(2, 1 if row["grade"] == "D" else np.nan),
     }
+    evidence["rating"] = np.full(2, row["pd_from_rating"], float)
+    evidence["weak_rating"] = np.where(row["rating_is_floor"], evidence["rating"], np.nan)
+    evidence["arrears"] = np.full(2, stored[0] if row["basis"] == "arrears" else np.nan)
     before, after = np.split(one_pd(evidence, method)[0], 2)
     # The stored PD is moved, since it may hold a floor that the row does not show.
     pd = np.where(np.isnan(before + stored), after, shifted(stored, odds_shift(before, after)))
     alone = after == evidence["market"][1:]
-    [grade] = letters(pd, bucket[1:], traded[1:], alone, method, place_of(row["grade"]))
+    own = letters(pd, bucket[1:], traded[1:], alone, method, place_of(row["grade"]))
+    [grade] = at_most(own, np.fmax(*(evidence[name][1:] for name in STEPPED)), method)
     return Regraded(BY_PLACE[bucket[1]], BY_PLACE[grade], pd[0])

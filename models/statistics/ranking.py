@@ -11,17 +11,6 @@ from numpy.typing import ArrayLike
 
 from models.domain import Floats
 
-# From the worst up. Moody's grades stand beside those of S&P and Fitch; "|" parts equal ones.
-_LADDER = """
-    D|SD|RD C CC|Ca CCC-|Caa3 CCC|Caa2|Caa|Caa-C|CCC/C CCC+|Caa1 B-|B3 B|B2 B+|B1
-    BB-|Ba3 BB|Ba2|Ba BB+|Ba1 BBB-|Baa3 BBB|Baa2|Baa BBB+|Baa1
-    A-|A3 A|A2 A+|A1 AA-|Aa3 AA|Aa2|Aa AA+|Aa1 AAA|Aaa
-"""
-# A grade with no modifier, or a range of grades, takes the middle notch.
-NOTCHES = {
-    grade: notch for notch, equal in enumerate(_LADDER.split()) for grade in equal.split("|")
-}
-
 
 @dataclass(frozen=True)
 class SwapMatrix:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import mannwhitneyu
 
-from models.statistics.ranking import NOTCHES
+from models.scale import NOTCHES
 from tests.homes import MAIN_MODEL, User
 
 FILES = [

@@ -28,7 +28,14 @@ def timeline(length, conditions=(), letters=(), ratios=(), defaults=(), cures=()
         ratios=spread(ratios),
         defaults={day: str(day) for day in defaults},
         cures=list(cures),
-        **spread(_NO_SHARE | _NO_GRADE | _UNKNOWN | columns),
+        ratings=columns.pop("ratings", ()),
+        **spread(
+            {"arrears": 0, "snapshot": _NO_GRADE["period_end"]}
+            | _NO_SHARE
+            | _NO_GRADE
+            | _UNKNOWN
+            | columns
+        ),
     )
 
 

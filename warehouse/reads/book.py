@@ -13,17 +13,18 @@ _QUOTED_WITHIN = 7
 
 
 def book_names(db: Database) -> list[str]:
-    return [
-        name for (name,) in db.execute("SELECT DISTINCT book FROM exposures ORDER BY 1").fetchall()
-    ]
+    found = db.execute("SELECT DISTINCT book FROM internal.snapshots ORDER BY 1")
+    return [name for (name,) in found.fetchall()]
 
 
 def snapshots(db: Database) -> pd.DataFrame:
-    """Each snapshot that stands. `amount` adds pesos to dollars, and is only to compare."""
-    return db.execute(
-        "SELECT book, date, bool_or(date_assumed) AS date_assumed, count(*) AS loans, "
-        "sum(amount) AS amount FROM exposures GROUP BY book, date ORDER BY book, date"
-    ).df()
+    """Each snapshot that stands, and which signs of arrears it gives. `amount` adds pesos to
+    dollars, and is only to compare."""
+    return db.execute("""
+        SELECT book, date, bool_or(date_assumed) AS date_assumed, count(*) AS loans,
+            sum(amount) AS amount, count(COLUMNS(['days_past_due', 'stage', 'defaulted'])) > 0
+        FROM exposures GROUP BY book, date ORDER BY book, date
+    """).df()
 
 
 def loans(db: Database, day: date, book: str | None) -> pd.DataFrame:
@@ -46,10 +47,15 @@ def standings(db: Database, day: date) -> pd.DataFrame:
     query = """
         SELECT issuer, name, sector, grade, basis, pd_1y, dd, statement_status, equity_value_mxn,
             default_point_mxn, risk_free_rate, asset_vol, drift, usd_mxn, bucket, flags,
-            pd_from_statements, old_default
+            pd_from_statements, old_default, pd_from_rating, rating_is_floor, label
         FROM ranking(?) ORDER BY issuer
     """
     return db.execute(query, [day]).df().set_index("issuer")
+
+
+def groups(db: Database, day: date) -> pd.DataFrame:
+    """Each member's `group`, and whether that is `from_book`, by issuer."""
+    return db.execute("FROM groups(?) ORDER BY issuer", [day]).df().set_index("issuer")
 
 
 def fix(db: Database, day: date) -> float | None:

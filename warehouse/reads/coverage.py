@@ -35,6 +35,16 @@ def issuers_at(db: Database, time: datetime) -> list[Row]:
     return rows(db, query, {"time": time})
 
 
+def identifiers(db: Database, before: datetime = datetime.max) -> list[tuple[str, str, str]]:
+    """Each `kind`, `value` and `issuer`, as they stand or as they stood just before a time."""
+    query = """
+        SELECT kind, value, arg_max(issuer, loaded_at)
+        FROM (FROM identifiers UNION ALL BY NAME FROM identifiers_replaced)
+        WHERE loaded_at < ? GROUP BY ALL ORDER BY ALL
+    """
+    return db.execute(query, [before]).fetchall()
+
+
 def issuers_from(db: Database, source: str) -> list[Row]:
     """The latest row that a source gave for each issuer, even where an import outranks it."""
     return rows(
@@ -53,12 +63,15 @@ def shipped_without_data(db: Database) -> set[str]:
 def without_shares(db: Database) -> list[Row]:
     """Active issuers with no ticker or prices: the newest period `filed`, and whether `private`.
 
-    A private borrower is known by its having statements, but none from an exchange.
+    A private borrower has nothing from an exchange, but has statements, or is a `client` that the
+    lender's own files name.
     """
     query = """
         SELECT issuer, max(period_end) FILTER (s.source IN ('bmv', 'biva')) AS filed,
-            filed IS NULL AND count(period_end) > 0 AS private
-        FROM issuers ANTI JOIN prices USING (issuer) LEFT JOIN statements s USING (issuer)
+            filed IS NULL AND bool_or(i.source <> 'shipped')
+                AND issuer IN (SELECT issuer FROM identifiers) AS client,
+            client OR filed IS NULL AND count(period_end) > 0 AS private
+        FROM issuers i ANTI JOIN prices USING (issuer) LEFT JOIN statements s USING (issuer)
         WHERE ticker IS NULL AND active AND kind <> 'index' GROUP BY issuer
     """
     return rows(db, query)

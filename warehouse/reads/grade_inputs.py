@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from models.scale import Rating
 from warehouse.connection import Database, Row, rows
 from warehouse.reads.score_inputs import _PRECEDENCE, _PUBLISHED, Columns, _split
 
@@ -86,16 +87,40 @@ def cures(db: Database) -> dict[str, NDArray[np.datetime64]]:
     return {issuer: np.array(dates, "datetime64[D]") for issuer, dates in found.fetchall()}
 
 
+def arrears(db: Database) -> dict[str, Row]:
+    """The `date`, `snapshot` and `step` of each change, for each borrower that has had arrears."""
+    query = """
+        SELECT issuer, list(date ORDER BY date) AS date, list(snapshot ORDER BY date) AS snapshot,
+            list(step ORDER BY date) AS step
+        FROM arrears GROUP BY issuer
+    """
+    return {row["issuer"]: row for row in rows(db, query)}
+
+
+def ratings(db: Database, as_last_scored: bool = False) -> dict[str, list[Rating]]:
+    """Each rated issuer's ratings, oldest first: all, or those that the last scoring had."""
+    query = f"""
+        SELECT issuer, {", ".join(Rating._fields)}
+        FROM internal.ratings_by(if(?, (SELECT max(scored_at) FROM data_as_of), 'infinity'))
+        ORDER BY ALL
+    """
+    found: dict[str, list[Rating]] = {}
+    for issuer, *rating in db.execute(query, [as_last_scored]).fetchall():
+        found.setdefault(issuer, []).append(Rating(*rating))
+    return found
+
+
 def graded_defaults(db: Database) -> list[Row]:
-    """Each `issuer` that the last scoring ever had in D, with its `defaults` and `cures` then."""
+    """Each `issuer` that the last scoring had in default, with its `defaults` and `cures` then."""
     query = """
         WITH days AS (
-            SELECT issuer, date, grade, lag(grade) OVER (PARTITION BY issuer ORDER BY date) AS was
+            SELECT issuer, date, basis IS NOT DISTINCT FROM 'default' AS now,
+                lag(now) OVER (PARTITION BY issuer ORDER BY date) AS was
             FROM grade_history
         )
-        SELECT issuer, list(date ORDER BY date) FILTER (grade = 'D') AS defaults,
-            coalesce(list(date ORDER BY date) FILTER (grade <> 'D' AND was = 'D'), []) AS cures
-        FROM days GROUP BY issuer HAVING bool_or(grade = 'D')
+        SELECT issuer, list(date ORDER BY date) FILTER (now) AS defaults,
+            coalesce(list(date ORDER BY date) FILTER (was AND NOT now), []) AS cures
+        FROM days GROUP BY issuer HAVING bool_or(now)
     """
     return rows(db, query)
 

@@ -5,7 +5,6 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from warehouse.connection import Database, Row, rows, value
-from warehouse.reads.validation import RATINGS
 
 if TYPE_CHECKING:  # `status` reads from here too, and must start without NumPy.
     from numpy.typing import NDArray
@@ -167,12 +166,16 @@ def defaults(db: Database, as_of: date) -> list[Row]:
     return rows(db, "FROM defaults WHERE date <= ? ORDER BY date", [as_of])
 
 
+def last_arrears(db: Database, issuer: str) -> Row | None:
+    query = "FROM arrears WHERE issuer = ? ORDER BY date DESC LIMIT 1"
+    return next(iter(rows(db, query, [issuer])), None)
+
+
 def ratings(db: Database, as_of: date) -> list[Row]:
-    """Each agency's latest rating of each issuer, on each scale."""
-    query = f"""
-        FROM ({RATINGS}) WHERE date <= ?
-        QUALIFY row_number() OVER (PARTITION BY issuer, agency, scale ORDER BY date DESC) = 1
-        ORDER BY scale, agency
+    """Each agency's latest rating of each issuer, on each scale, and whether it `is_withdrawn`."""
+    query = """
+        SELECT *, coalesce(withdrawn_on <= $1, false) AS is_withdrawn FROM agency_ratings
+        WHERE date <= $1 AND coalesce(replaced_on > $1, true) ORDER BY scale, agency
     """
     return rows(db, query, [as_of])
 
@@ -210,8 +213,8 @@ def is_first_scoring(db: Database) -> bool:
 def imports_since_scoring(db: Database) -> int:
     """Files imported, or undone, that the scores do not reflect yet."""
     query = """
-        SELECT count(*) FROM imports WHERE kind NOT IN ('ratings', 'exposures')
-            AND coalesce(undone_at, loaded_at) > (SELECT max(scored_at) FROM data_as_of)
+        SELECT count(*) FROM imports
+        WHERE coalesce(undone_at, loaded_at) > (SELECT max(scored_at) FROM data_as_of)
     """
     return value(db, query)
 

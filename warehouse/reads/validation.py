@@ -3,7 +3,7 @@
 from datetime import date
 from typing import TYPE_CHECKING
 
-from warehouse.connection import Database, Row, rows, value
+from warehouse.connection import Database, Row, registered, rows, value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,26 +15,24 @@ _MONTHS = """
         current AND NOT internal.is_idle(flags) AS liquid
     FROM risk_monthly
 """
-RATINGS = """
-    SELECT issuer, date, agency, 'global' AS scale, rating, rating AS letters FROM ratings
-    UNION ALL SELECT issuer, date, agency, 'national', rating, letters FROM national_ratings
-"""
 # The statement in force, as `ranking` has it.
 _IN_FORCE = """
     LEFT JOIN statement_scores s
     ON s.statement_id = h.statement_id AND h.statement_status <> 'too_old'
 """
-# What `ranking` says of each issuer and day of `asked`, for many days at once. A day graded D is
-# neither a forecast nor a survival, and one with no basis has no evidence behind it.
+# What `ranking` says of each issuer and day of `asked`, for many days at once, but with the grades
+# of `own` for the issuers that it has. A day graded D is neither a forecast nor a survival, and one
+# with no basis has no evidence behind it.
 _STANDINGS = f"""
-    SELECT asked.*, h.grade, h.basis, p.pd_1y,
-        if(h.basis = 'market', r.dd, NULL) AS dd,
-        if(h.basis = 'market', r.pd_calibrated, NULL) AS pd_calibrated, r.bucket,
+    SELECT asked.*, g.grade, g.basis, g.pd_1y,
+        if(g.basis = 'market', r.dd, NULL) AS dd,
+        if(g.basis = 'market', r.pd_calibrated, NULL) AS pd_calibrated, r.bucket,
         s.pd_statements, s.statement_notch, s.statement_bucket
     FROM asked ASOF JOIN grade_history h ON h.issuer = asked.issuer AND asked.day >= h.date
-    ASOF JOIN internal.daily_pds p ON p.issuer = asked.issuer AND asked.day >= p.date
+    ASOF JOIN (FROM own UNION ALL BY NAME FROM internal.daily_grades ANTI JOIN own USING (issuer)) g
+        ON g.issuer = asked.issuer AND asked.day >= g.date
     ASOF LEFT JOIN risk r ON r.issuer = asked.issuer AND asked.day >= r.date
-    {_IN_FORCE} WHERE h.basis IN ('market', 'statements')
+    {_IN_FORCE} WHERE g.basis IN ('market', 'statements')
 """
 
 
@@ -43,11 +41,10 @@ def has_scores(db: Database) -> bool:
     return bool(value(db, f"SELECT {counts}"))
 
 
-def issuer_years(db: Database, as_of: date) -> pd.DataFrame:
+def issuer_years(db: Database, as_of: date, own: pd.DataFrame) -> pd.DataFrame:
     """Each graded issuer on each 31 December, and whether it defaulted in the year, now finished,
     that followed."""
-    return db.execute(
-        f"""
+    query = f"""
         WITH asked AS (
             SELECT issuer,
                 make_date(unnest(range(year(min(date)), year(?::DATE + 1) - 1)), 12, 31) AS day
@@ -57,22 +54,21 @@ def issuer_years(db: Database, as_of: date) -> pd.DataFrame:
             FROM defaults d WHERE d.issuer = stood.issuer AND year(d.date) = year(stood.day) + 1
         ) AS defaulted
         FROM ({_STANDINGS}) stood ORDER BY issuer, day
-        """,
-        [as_of],
-    ).df()
+    """
+    with registered(db, "own", own, "internal.daily_grades"):
+        return db.execute(query, [as_of]).df()
 
 
-def on_rating_dates(db: Database, as_of: date) -> pd.DataFrame:
+def on_rating_dates(db: Database, as_of: date, own: pd.DataFrame) -> pd.DataFrame:
     """Each rating beside the issuer's scores on that day."""
-    return db.execute(
-        f"""
+    query = f"""
         WITH asked AS (
-            SELECT issuer, date AS day, agency, scale, letters FROM ({RATINGS}) WHERE date <= ?
+            SELECT issuer, date AS day, agency, scale, letters FROM agency_ratings WHERE date <= ?
         )
         {_STANDINGS} ORDER BY ALL
-        """,
-        [as_of],
-    ).df()
+    """
+    with registered(db, "own", own, "internal.daily_grades"):
+        return db.execute(query, [as_of]).df()
 
 
 def statements_before(db: Database, issuer: str, default: date) -> list[Row]:
@@ -109,7 +105,7 @@ def rated_month_ends(db: Database, years: int) -> pd.DataFrame:
     """Each believable DD beside each agency's last rating on each scale, if within `years`."""
     return db.execute(
         f"""
-        WITH rated AS ({RATINGS}), months AS (
+        WITH rated AS (FROM agency_ratings), months AS (
             FROM ({_MONTHS}) JOIN (SELECT DISTINCT issuer, agency, scale FROM rated) USING (issuer)
             WHERE current AND dd IS NOT NULL AND bucket <> 'NR' AND NOT in_default
         )
@@ -125,7 +121,7 @@ def rated_month_ends(db: Database, years: int) -> pd.DataFrame:
 def issuers_by_agency(db: Database) -> list[tuple[str, str, int]]:
     """The scale, the agency, and how many issuers it rates on that scale."""
     return db.execute(
-        f"SELECT scale, agency, count(DISTINCT issuer) FROM ({RATINGS}) GROUP BY ALL ORDER BY ALL"
+        "SELECT scale, agency, count(DISTINCT issuer) FROM agency_ratings GROUP BY ALL ORDER BY ALL"
     ).fetchall()
 
 

@@ -1,4 +1,4 @@
-"""Writing snapshots of loan books, and each night's expected loss, in the caller's transaction.
+"""Writing snapshots of loan books, arrears and expected loss, in the caller's transaction.
 
 A snapshot is never changed: a later import for its book and day stands in front of it.
 """
@@ -7,13 +7,17 @@ from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 from warehouse.connection import Database, registered, rows, value
+from warehouse.tables.derived import replace_rows
 from warehouse.tables.keyed import RowCounts
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TABLE = "exposure_versions"
-_LOAN = "date_assumed, issuer, loan, amount, currency, maturity, lgd, pd"
+_LOAN = """
+    date_assumed, issuer, loan, amount, currency, maturity, lgd, pd, days_past_due, stage,
+    defaulted, "group", rfc, client
+"""
 
 
 def add_snapshots(db: Database, frame: pd.DataFrame, source: str, loaded_at: datetime) -> RowCounts:
@@ -58,3 +62,7 @@ def replace_expected_loss(db: Database, as_of: date, frame: pd.DataFrame) -> Non
     if len(frame):
         with registered(db, "frame", frame, "expected_loss"):
             db.execute("INSERT INTO expected_loss BY NAME SELECT ? AS as_of, * FROM frame", [as_of])
+
+
+def replace_arrears(db: Database, frame: pd.DataFrame) -> None:
+    replace_rows(db, "arrears", frame)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 KEYS = {
     "issuers": ("issuer",),
+    "identifiers": ("kind", "value"),
     "prices": ("issuer", "date"),
     "splits": ("issuer", "date"),
     "dividends": ("issuer", "date"),
@@ -21,6 +22,7 @@ KEYS = {
     "income": ("issuer", "period_end"),
     "ratings": ("issuer", "date", "agency"),
     "national_ratings": ("issuer", "date", "agency"),
+    "rating_withdrawals": ("issuer", "date", "agency", "scale"),
     "defaults": ("issuer", "date"),
     "cures": ("issuer", "date"),
 }

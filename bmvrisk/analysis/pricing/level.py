@@ -73,13 +73,12 @@ def _private_pds(db: Database, settings: Settings, day: date) -> Floats:
         statement_scores.update(db, issuers, Quotes(**fix) if fix else NO_QUOTES, day, full=False)
         borrowers = read_borrowers(db, issuers).values()
     method, days = Method.of(settings.model, settings.alerts.margin), np.array([day], "M8[D]")
-    pds = np.array(
-        [grade_history(NO_SHARE, one, days, method).pd[-1] for one in borrowers if one.private]
-    )
+    graded = (grade_history(NO_SHARE, one, days, method) for one in borrowers if one.private)
+    pds = np.array([one.evidence["statements"][-1] for one in graded if one.pd[-1] < 1])
     if not (pds < 1).any():
         raise UsageError(
             f"No private borrower has a PD on {day}, so there is no level to fit. One is private "
             "if it has no ticker, no prices and no exchange filings. Add yours with `bmvrisk "
-            "import issuers` and `bmvrisk import statements`, or give another day with --as-of."
+            "import statements FILE --add-borrowers`, or give another day with --as-of."
         )
     return pds[pds < 1]

@@ -133,7 +133,7 @@ def _stored(
     with home.read() as db:
         end, issuers = scored_day(db, as_of), issuer_directory(db)
         figures.notes += outdated.notices(db)
-        keys = firms.map(lambda name: found.issuer if (found := issuers.find(name)) else name)
+        keys = firms.map(lambda name: found.issuer if (found := issuers.lookup(name)) else name)
         at = figures.column("date", DATE)
         dates = figures.table.periods(at)[0] if figures.table and at is not None else end
         wanted = pd.DataFrame({"issuer": keys, "date": dates}).astype({"date": "M8[s]"})

@@ -5,9 +5,9 @@ from math import nan
 
 import pandas as pd
 
-from models.scale import BUCKETS
+from models.scale import BUCKETS, NOTCHES
 from models.statistics.intervals import spearman_interval
-from models.statistics.ranking import NOTCHES, correlations
+from models.statistics.ranking import correlations
 
 _LEAST_FIRMS = 3
 _LETTERS = {name: place for place, name in enumerate(BUCKETS)}
@@ -66,5 +66,5 @@ def dated_agreement(rated: pd.DataFrame) -> list[DatedAgreement]:
 
 
 def notches(letters: pd.Series) -> pd.Series:
-    """Higher is safer. Only HR Ratings divides C."""
-    return letters.replace({"C+": "CC", "C-": "C"}).map(NOTCHES)
+    """Higher is safer."""
+    return letters.map(NOTCHES)

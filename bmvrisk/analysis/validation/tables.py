@@ -21,6 +21,7 @@ from bmvrisk.analysis.validation import (
     statements,
     thin,
 )
+from bmvrisk.analysis.validation.own_grades import own_grades
 from bmvrisk.analysis.validation.replay import IssuerPast, read_pasts
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -79,7 +80,9 @@ class ValidationTables:
             ),
             "odds": (
                 odds.Odds,
-                lambda: odds.odds(validation_reads.issuer_years(db, as_of), threshold, weak_pd),
+                lambda: odds.odds(
+                    validation_reads.issuer_years(db, as_of, self._own), threshold, weak_pd
+                ),
             ),
             "statements": (
                 statements.StatementWarning,
@@ -87,7 +90,9 @@ class ValidationTables:
             ),
             "rating_dates": (
                 rating_dates.DatedAgreement,
-                lambda: rating_dates.dated_agreement(validation_reads.on_rating_dates(db, as_of)),
+                lambda: rating_dates.dated_agreement(
+                    validation_reads.on_rating_dates(db, as_of, self._own)
+                ),
             ),
         }
 
@@ -141,6 +146,10 @@ class ValidationTables:
     @cached_property
     def _pasts(self) -> dict[str, IssuerPast]:
         return read_pasts(self._db)
+
+    @cached_property
+    def _own(self) -> pd.DataFrame:
+        return own_grades(self._db, self._settings, self._as_of)
 
     @cached_property
     def _spells(self) -> list[defaults.DefaultSpell]:

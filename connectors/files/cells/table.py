@@ -16,7 +16,14 @@ from connectors.files.cells.dates import Written, parse_date
 from connectors.files.cells.grid import Grid
 from connectors.files.cells.layout import Layout, find_layout
 from connectors.files.cells.numbers import Shape, proofs, shapes_of, values_of
-from connectors.files.cells.words import is_date_name, is_missing, key, key_without_unit, plain
+from connectors.files.cells.words import (
+    is_date_name,
+    is_missing,
+    key,
+    key_without_unit,
+    plain,
+    truth_in,
+)
 from connectors.files.options import ReadOptions, column_name
 
 Turn = Callable[[Grid, str, set[str]], Layout | None]
@@ -55,9 +62,9 @@ def as_table(
 
 
 class Table:
-    """Rows and columns are counted from 0. How the file was read gathers in `notes`, `warnings`
-    and `skipped` (reason -> rows) as its columns are asked for, and so do `asked` (the names),
-    `used` (the columns) and `dollar_columns` (those with a number marked as US dollars).
+    """Rows and columns are counted from 0. How the file was read gathers in `notes`, `findings`,
+    `warnings` and `skipped` (reason -> rows) as its columns are asked for, and so do `asked` (the
+    names), `used` (the columns) and `dollar_columns` (those with a number marked as US dollars).
     """
 
     def __init__(self, name: str, options: ReadOptions, layout: Layout) -> None:
@@ -78,6 +85,7 @@ class Table:
         self.notes = [grid.description]
         if layout.header_line:
             self.notes.append(f"Header in {grid.line_word} {layout.header_line}")
+        self.findings: list[str] = []
         self.warnings: list[str] = []
         self.skipped = {
             f"{reason} (first in {grid.line_word} {lines[0]})": len(lines)
@@ -149,12 +157,14 @@ class Table:
     def matches(self, aliases: Sequence[str], name: str = "") -> list[int]:
         """The columns of the first alias present, whatever its case, accents, spacing or unit.
 
-        --column outranks the aliases, and keeps its column from every other name.
+        --column outranks the aliases, and keeps its column from every other name. --ignore keeps
+        one from them all.
         """
         headers = self.options.headers
         if header := headers.get(name or column_name(aliases[0])):
             return self.headed(header)
-        taken = {at for header in headers.values() for at in self.headed(header)}
+        others = (*headers.values(), *self.options.ignore)
+        taken = {at for header in others for at in self.headed(header)}
         for alias in map(key, aliases):
             for index in self._indexes:
                 if found := [at for at in index.get(alias, ()) if at not in taken]:
@@ -221,10 +231,25 @@ class Table:
             return False
         return bool(first) and sum(bool(parse_date(text)) for text in first) > len(first) / 2
 
+    def unread(self) -> list[int]:
+        """The columns that nothing has asked for so far, and that --ignore does not name."""
+        ignored = {at for header in self.options.ignore for at in self.headed(header)}
+        return [at for at, text in enumerate(self.header) if text and at not in self.used | ignored]
+
+    def peek(self, column: int) -> list[str]:
+        """The cells as written, of a column that is not thereby read."""
+        return self._grid.cells[:, column].tolist()
+
+    def empty_cells(self, column: int, pattern: str) -> None:
+        """Take the cells that match as gaps."""
+        cells = self._grid.cells[:, column]
+        gaps = [text for text in set(cells.tolist()) if re.fullmatch(pattern, text)]
+        cells[np.isin(cells, gaps)] = ""
+
     def text(self, column: int) -> list[str]:
         """The cells as written, trimmed."""
         self.used.add(column)
-        return self._grid.cells[:, column].tolist()
+        return self.peek(column)
 
     def labels(self, column: int) -> pd.Series:
         """The cells as text, null where they are empty or say `N/A` or the like."""
@@ -233,6 +258,15 @@ class Table:
             None if is_missing(text) else normalize("NFC", " ".join(text.split())) for text in texts
         ]
         return pd.Series(np.array(cleaned, object)[codes], dtype="str")
+
+    def truths(self, column: int) -> pd.Series:
+        """The cells as true or false, null where they are empty."""
+        written, truths = self.labels(column), {}
+        for row, text in written.dropna().drop_duplicates().items():
+            truths[text] = truth_in(text)
+            if truths[text] is None:
+                raise self.error(row, f"{self.quote(row, column)} is unclear. Write true or false.")
+        return written.map(truths).astype("boolean")
 
     def numbers(
         self, column: int, percent: Literal["fraction", "percent"] | None = None
@@ -256,7 +290,8 @@ class Table:
                 if not shape.marks or (shape.percent and not percent):
                     at = rows[shape.rows[0]]
                     kind = "is a percentage, not an amount" if shape.marks else "is not a number"
-                    raise self.error(at, f"{self.quote(at, column)} {kind}. Correct or empty it.")
+                    remedy = f'Correct or empty it, or give --ignore "{self.header[column]}".'
+                    raise self.error(at, f"{self.quote(at, column)} {kind}. {remedy}")
             if any(shape.dollars for shape in shapes):
                 self.dollar_columns.add(column)
             mark = mark or self._decimal_mark(column, shapes, rows)

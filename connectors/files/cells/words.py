@@ -109,6 +109,12 @@ def is_missing(text: str) -> bool:
     return text.lower() in _MISSING or text.startswith(("#N/A", "#n/a"))
 
 
+def truth_in(text: str) -> bool | None:
+    word = key(text.removesuffix(".0"))
+    is_true = word in names("true, t, yes, y, 1, verdadero, si, s")
+    return is_true if is_true or word in names("false, f, no, n, 0, falso") else None
+
+
 def is_number(text: str) -> bool:
     return bool(re.fullmatch(r"[-+−($ ]*\d[\d.,% )eEKMBx+-]*", text))
 

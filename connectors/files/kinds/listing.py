@@ -1,14 +1,17 @@
 """Additions and amendments to the list of issuers. An empty cell leaves the stored value."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from connectors.files.cells.checks import refuse, unique
 from connectors.files.cells.table import Table
-from connectors.files.cells.words import key, names
-from connectors.issuers import KINDS, Directory
+from connectors.files.cells.words import names
+from connectors.files.kinds.borrowers import CLIENT, GROUP, RFC, groups_in
+from connectors.issuers import GENERIC_RFCS, KINDS, Directory, as_client, as_rfc
+from connectors.legal_names import is_financial
 
 _ISSUER = names("issuer, emisora, clave, clave emisora, clave de cotizacion, clave de pizarra")
 _TEXTS = (
@@ -21,10 +24,13 @@ _TEXTS = (
 )
 _PER_UNIT = names("shares_per_unit, acciones por unidad")
 _SWITCHES = (names("count_includes_treasury"), names("active, activa"))
-LISTING_COLUMNS = (*_ISSUER, *_PER_UNIT, *sum((*_TEXTS, *_SWITCHES), ()))
+_IDENTIFIERS: dict[str, tuple[tuple[str, ...], Callable[[str], str | None]]] = {
+    "rfc": (RFC, as_rfc),
+    "client": (CLIENT, as_client),
+    "name": (names("other_name, otro nombre"), str.upper),
+}
+LISTING_COLUMNS = (*_ISSUER, *_PER_UNIT, *RFC, *CLIENT, *GROUP, *sum((*_TEXTS, *_SWITCHES), ()))
 
-_TRUTH = dict.fromkeys(names("true, t, yes, y, 1, verdadero, si, s"), True)
-_TRUTH |= dict.fromkeys(names("false, f, no, n, 0, falso"), False)
 _KEY = r"[A-Z0-9Ñ][A-Z0-9Ñ&_-]{0,19}"
 _TICKER = r"[A-Z0-9Ñ^][A-Z0-9Ñ&_.*=-]{0,29}"
 _FORMS = {
@@ -50,18 +56,22 @@ def read_issuers(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
                 raise table.error(row, f"{text[:60]!r} is no {name}. Write {wanted}.")
     for aliases in _SWITCHES:
         if (column := table.find(aliases)) is not None:
-            frame[aliases[0]] = _switches(table, column)
+            frame[aliases[0]] = table.truths(column)
     if (column := table.find(_PER_UNIT)) is not None:
         frame["shares_per_unit"] = table.numbers(column)
         faulty = frame[frame["shares_per_unit"] <= 0]
         refuse(table, faulty, "shares_per_unit must be above zero. Correct it.")
     refuse(table, frame[frame["issuer"].isna()], "the issuer is empty. Fill it in.")
-    if ignored := [name for at, name in enumerate(table.header) if name and at not in table.used]:
-        table.warnings.append(f"Issuers have no such columns: {', '.join(ignored)}.")
-    frame = unique(table, frame, ["issuer"])
+    if (groups := groups_in(table)) is not None:
+        frame["group"] = groups
+    identifiers = _identifiers(table, frame, directory)
+    frame = unique(table, frame, ["issuer"], parts=len(identifiers) > 0)
     if "ticker" in frame:
         _check_tickers(table, frame, directory)
-    return {"issuers": frame}
+    # To learn a listed issuer's RFC is not to amend its row, which then still takes corrections.
+    amends = frame.drop(columns=["row", "issuer"]).notna().any(axis=1)
+    amends |= ~frame["issuer"].isin(set(identifiers["issuer"]) & {one.issuer for one in directory})
+    return {"issuers": _with_lenders(table, frame[amends]), "identifiers": identifiers}
 
 
 def _keys(table: Table, directory: Directory) -> pd.Series:
@@ -76,14 +86,34 @@ def _keys(table: Table, directory: Directory) -> pd.Series:
     return written.map(current).astype("str")
 
 
-def _switches(table: Table, column: int) -> pd.Series:
-    written = table.labels(column)
-    truths = {}
-    for row, text in written.dropna().drop_duplicates().items():
-        truths[text] = _TRUTH.get(key(text.removesuffix(".0")))
-        if truths[text] is None:
-            raise table.error(row, f"{table.quote(row, column)} is unclear. Write true or false.")
-    return written.map(truths).astype("boolean")
+def _identifiers(table: Table, frame: pd.DataFrame, directory: Directory) -> pd.DataFrame:
+    """A row for each RFC, client number and other name. One that another issuer has is moved."""
+    parts = [pd.DataFrame(columns=["row", "kind", "value", "issuer"], dtype="str")]
+    for kind, (aliases, as_stored) in _IDENTIFIERS.items():
+        if (column := table.find(aliases)) is None:
+            continue
+        written = table.labels(column).dropna()
+        values = written[~written.str.upper().isin(GENERIC_RFCS)].map(as_stored)
+        for row in values.index[values.isna()][: kind == "rfc"]:
+            raise table.error(row, f"{table.quote(row, column)} is no RFC. Correct or empty it.")
+        parts.append(frame[["row", "issuer"]].assign(kind=kind, value=values).dropna())
+    found = unique(table, pd.concat(parts, ignore_index=True), ["kind", "value"], parts=True)
+    for one in found.itertuples():
+        if (owner := directory.identified(one.kind, one.value)) and owner.issuer != one.issuer:
+            table.warnings.append(f"{one.value} was {owner.issuer}'s, and is now {one.issuer}'s.")
+    return found
+
+
+def _with_lenders(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Where no kind is given, a lender's legal name makes the issuer financial."""
+    frame = frame.assign(name=frame.get("name"), kind=frame.get("kind"))
+    lenders = frame["kind"].isna() & frame["name"].map(is_financial, "ignore").fillna(False)
+    if len(named := frame["name"][lenders.astype(bool)]):
+        table.warnings.append(
+            f"Taken as financial by the name, and so not graded from statements: {len(named):,}, "
+            f"such as {named.iloc[0]!r}. To say otherwise, give a `kind` with `import issuers`."
+        )
+    return frame.assign(kind=frame["kind"].mask(lenders.astype(bool), "financial"))
 
 
 def _check_tickers(table: Table, frame: pd.DataFrame, directory: Directory) -> None:

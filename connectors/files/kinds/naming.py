@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -10,27 +11,13 @@ from connectors.errors import InputError
 from connectors.files.cells.checks import drop, refuse
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import ISSUER, names
+from connectors.files.kinds import borrowers
+from connectors.files.kinds.borrowers import find_issuer
 from connectors.files.kinds.lookalikes import leftover_words, lookalike
+from connectors.files.kinds.near_misses import EVERYDAY
 from connectors.issuers import Directory
 
-# Keys that are also everyday words, as in "precios bolsa.csv".
-_EVERYDAY = names("AGUA, BOLSA, CABLE, GAP, HOTEL, IDEAL, LAB, MEGA, PASA, SPORT, STORAGE, VISTA")
-_LONGEST_TITLE = 5000
-_INDEX, _VENDORS_INDEX = "IPC", ("MEXBOL", ".MXX")
-
-
-def find_issuer(directory: Directory, name: str) -> str | None:
-    """Also takes a key and series written apart (`CEMEX CPO`), and vendors' marks for Mexico."""
-    name = unicodedata.normalize("NFC", name)
-    bare = re.sub(
-        r"^(BMV|MEX):|\s+M[MF](\s+Equity)?$|\s+Index$|<XMEX>$",
-        "",
-        name.strip(),
-        flags=re.IGNORECASE,
-    )
-    bare = _INDEX if bare.upper() in _VENDORS_INDEX else "".join(bare.split())
-    found = directory.find(name) or directory.find(bare)
-    return found.issuer if found else None
+_LONGEST_TITLE, _MOST_NAMED = 5000, 20
 
 
 def issuer_column(table: Table) -> int | None:
@@ -43,27 +30,39 @@ def issuer_column(table: Table) -> int | None:
     return next((at for at in found if any(map(marked.search, table.first(at)))), None)
 
 
+def names_issuers(table: Table) -> bool:
+    """Whether any column says whose the rows are."""
+    return issuer_column(table) is not None or borrowers.has_columns(table)
+
+
 def with_issuers(
     table: Table, frame: pd.DataFrame, directory: Directory, skip_unlisted: bool = False
 ) -> pd.DataFrame:
     """Add the `issuer` column to a frame drawn from the table."""
+    if not names_issuers(table):
+        return frame.assign(issuer=sole_issuer(table, directory))
     column = issuer_column(table)
-    if column is None:
-        return frame.assign(issuer=sole_issuer(table, directory))
-    written = table.labels(column)
-    found = {name: find_issuer(directory, name) for name in written.dropna().unique()}
-    if table.options.issuer and len(found) <= 1 and not any(found.values()):
-        return frame.assign(issuer=sole_issuer(table, directory))
-    frame = frame.assign(issuer=written.array.take(frame["row"].to_numpy()))
-    refuse(table, frame[frame["issuer"].isna()], "the issuer is empty. Fill it in.")
-    unlisted = frame["issuer"].isin([name for name, issuer in found.items() if not issuer])
-    if skip_unlisted:
-        for name, rows in frame[unlisted].groupby("issuer", sort=False)["row"]:
-            table.skip(directory.not_listed(name), rows.to_numpy())
-        frame = frame[~unlisted]
+    who = borrowers.identify(table, column, directory)
+    if who["issuer"].isna().all() and who["called"].nunique() <= 1:
+        # A lone name that is unknown may only describe the issuer of a flag or of the title.
+        if table.options.issuer:
+            return frame.assign(issuer=sole_issuer(table, directory))
+        with suppress(InputError):
+            if column is None:
+                return frame.assign(issuer=sole_issuer(table, directory))
+    who = who.assign(row=who.index).iloc[frame["row"]]
+    frame = frame.assign(issuer=who["issuer"].array)
+    refuse(table, who[who["called"].isna()], "the issuer is empty. Fill it in.")
+    unlisted = who[who["issuer"].isna()]
+    if skip_unlisted or table.options.add_borrowers:
+        few = unlisted["called"].isin(unlisted["called"].unique()[:_MOST_NAMED])
+        for _, rows in unlisted[few].groupby("called", sort=False):
+            table.skip(borrowers.unknown(table, directory, rows.iloc[0]), rows["row"].to_numpy())
+        table.skip("other issuers that are not listed", unlisted["row"][~few].to_numpy())
+        frame = frame[frame["issuer"].notna()]
     elif not table.options.issuer:
-        refuse(table, frame[unlisted], lambda one: directory.not_listed(one["issuer"]))
-    return only_chosen(table, frame.assign(issuer=frame["issuer"].map(found)), directory)
+        refuse(table, unlisted, lambda one: borrowers.unknown(table, directory, one))
+    return only_chosen(table, frame, directory)
 
 
 def only_chosen(table: Table, frame: pd.DataFrame, directory: Directory) -> pd.DataFrame:
@@ -118,11 +117,7 @@ def sole_issuer(table: Table, directory: Directory) -> str:
 
 
 def _flagged(table: Table, directory: Directory) -> str | None:
-    name = table.options.issuer
-    found = find_issuer(directory, name) if name else None
-    if name and not found:
-        raise InputError(f"{table.name}: --issuer {directory.not_listed(name)}")
-    return found
+    return borrowers.from_flag(table, directory) if table.options.issuer else None
 
 
 def _mentioned(text: str, directory: Directory, prose: bool = False) -> set[str]:
@@ -134,7 +129,7 @@ def _mentioned(text: str, directory: Directory, prose: bool = False) -> set[str]
     found = set(filter(None, marked))
     for token in re.findall(r"(?:[^\W_]|[&^.*-])+", text):
         for word in [token] if directory.find(token) else re.split(r"[.-]", token):
-            doubtful = len(word) <= 2 or word.upper() in _EVERYDAY
+            doubtful = len(word) <= 2 or word.upper() in EVERYDAY
             stands_out = word.isupper() and len(word) > 1 and not text.isupper() and not prose
             if (issuer := directory.find(word)) and (stands_out or not doubtful):
                 found.add(issuer.issuer)

@@ -26,6 +26,7 @@ _AGENCY = names(
 _DATE = (*DATE, *names("rating date, fecha de calificacion, rating action date"))
 _SCALE = names("scale, escala, rating scale, escala de calificacion, tipo de escala, ambito, scope")
 _KIND = names("term, plazo, rating type, tipo de calificacion, tipo")
+_ACTION = names("action, accion, rating action, accion de calificacion")
 RATING_COLUMNS = (*ISSUER, *_RATING, *_AGENCY, *_DATE, *_SCALE, "moodys", "s&p", "fitch")
 
 # One spelling for each, or a second file would count the same agency twice.
@@ -56,7 +57,8 @@ _OUTLOOK = re.compile(
 )
 # Several notches over the sovereign, where no Mexican firm has stood.
 _TOO_GOOD = "AA|Aa"
-_UNRATED = ("NR", "WR", "WD")
+_WITHDRAWN = r"(mx ?|hr )?(nr|wr|wd|withdrawn|retirad[ao]|retiro)( mex| mx)?"
+_SHORT_TERM = r"\b(?:short|corto|cp|st)\b"
 _KEYS = ["issuer", "date", "agency"]
 
 
@@ -65,15 +67,19 @@ def read_ratings(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
     at_scale, at_kind = table.find(_SCALE), table.find(_KIND)
     base["scale"] = _sections(table) if at_scale is None else table.labels(at_scale)
     base["kind"] = "" if at_kind is None else table.text(at_kind)
+    actions = "" if (at := table.find(_ACTION)) is None else table.labels(at).fillna("").map(plain)
+    base["is_withdrawn"] = base.assign(said=actions)["said"].str.contains("retir|withdr")
     parts = [
         base.assign(agency=agency, rating=table.labels(column), header=_over(table, column))
         for column, agency in _rating_columns(table)
     ]
     frame = with_issuers(table, pd.concat(parts, ignore_index=True), directory, skip_unlisted=True)
-    unrated = frame["rating"].isna() | frame["rating"].isin(_UNRATED)
-    frame = drop(table, frame, unrated, "not rated, or withdrawn")
     frame["source"] = frame["agency"].fillna("")
     frame["agency"] = frame["agency"].map(lambda name: _agency(name) or name, "ignore")
+    is_gone = frame["rating"].map(plain, "ignore").str.fullmatch(_WITHDRAWN, na=False)
+    withdrawals = _withdrawals(table, frame[is_gone | frame["is_withdrawn"]])
+    frame = frame[~(is_gone | (frame["is_withdrawn"] & frame["rating"].isna()))]
+    frame = drop(table, frame, frame["rating"].isna(), "not rated")
     frame["rating"] = frame["rating"].str.normalize("NFKC").str.rstrip(".")
     frame["rating"] = frame["rating"].replace({"[−–]": "-", _OUTLOOK: ""}, regex=True)
     usual = _usual_scale(table, frame["rating"])
@@ -100,7 +106,24 @@ def read_ratings(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
     return {
         "ratings": unique(table, world, _KEYS),
         "national_ratings": unique(table, national, _KEYS),
+        "rating_withdrawals": withdrawals,
     }
+
+
+def _withdrawals(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """One that names no scale ends the agency's ratings on both."""
+    is_short = frame["kind"].map(plain).astype("str").str.contains(_SHORT_TERM)
+    frame = drop(table, frame, is_short, "a short-term rating's withdrawal")
+    frame = drop(table, frame, frame[_KEYS].isna().any(axis=1), "no date or no agency")
+    check_dates(table, frame, "date")
+
+    def scale(one: dict) -> str:
+        is_marked = re.search(r"mx|mex|/M|HR ", str(one["rating"]))
+        stated = (_scale_in(str(one[name])) for name in ("scale", "header", "kind"))
+        return next(filter(None, stated), "national" if is_marked else "both")
+
+    frame = frame.assign(scale=[scale(one) for one in frame.to_dict("records")])
+    return unique(table, frame[["row", *_KEYS, "scale"]], [*_KEYS, "scale"])
 
 
 def _sections(table: Table) -> pd.Series:
@@ -138,7 +161,7 @@ def _usual_scale(table: Table, ratings: pd.Series) -> str:
 def _scale_of(one: dict, usual: str) -> str:
     """`global` or `national`, or else why the row is skipped."""
     mark = _MARK.fullmatch(one["rating"])
-    if not mark or re.search(r"\b(short|corto|cp|st)\b", plain(one["kind"])):
+    if not mark or re.search(_SHORT_TERM, plain(one["kind"])):
         return f"{one['rating'][:40]!r} is short-term, or no rating that is known"
     marked = (
         "global" if mark["note"] == "G" else "national" if mark["before"] or mark["after"] else None

@@ -124,7 +124,7 @@ def scored_day(db: Database, as_of: date | None) -> date:
 
 
 def scored_issuer(issuers: Directory, name: str) -> str:
-    found = issuers.find(name)
+    found = issuers.lookup(name)
     if found is None or found.kind == "index":
         raise UsageError(
             f"{name} is an index, which is never scored." if found else issuers.not_listed(name)

@@ -74,13 +74,14 @@ def due_at_biva(run: Run, since: date | None, bmv_faults: set[str]) -> tuple[lis
     """The issuers to ask about, and whether the night relies on the answer or only hopes for one.
 
     `bmv_faults` names what failed there: BMV itself, or single filings. The keys of a lender's
-    private borrowers are sent out only on `--since`.
+    private borrowers are sent out only on `--since`, and never those that may be RFCs or names.
     """
-    private = {row["issuer"] for row in coverage.without_shares(run.db) if row["private"]}
+    withheld = "client" if since else "private"
+    private = {row["issuer"] for row in coverage.without_shares(run.db) if row[withheld]}
     issuers = [
         one
         for one in run.directory
-        if one.active and one.kind != "index" and (since or one.issuer not in private)
+        if one.active and one.kind != "index" and one.issuer not in private
     ]
     if since or bmv.SOURCE in bmv_faults:
         return issuers, True

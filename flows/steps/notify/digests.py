@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from statistics import mode
@@ -10,7 +10,7 @@ from typing import Any
 
 from alerts.cards import Card, DdChange, Story
 from alerts.digest import MOST_CARDS, Book, Digest
-from alerts.news import UNKNOWN, Entry, MarketMove, News, Stake, still_standing
+from alerts.news import UNKNOWN, Entry, Group, MarketMove, News, Stake, still_standing
 from flows.book.cautions import cautions
 from flows.book.positions import Positions, positions
 from flows.runtime.run import Run
@@ -19,6 +19,7 @@ from flows.steps.report.moves import pd_move
 from models.score.attribution import attribute
 from reports.folder import VALIDATION_PAGE
 from warehouse.connection import Database, Row
+from warehouse.reads import arrears as arrears_reads
 from warehouse.reads import book as book_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
@@ -31,7 +32,7 @@ _WEEK = timedelta(7)
 
 
 def gather_news(run: Run, message: Row, as_of: date, failures: Sequence[Row]) -> News:
-    """It has no amounts, so nothing that is made from it alone can show one."""
+    """It has no amounts and no days past due, so nothing made from it alone can show them."""
     db, is_weekly = run.db, message["kind"] == "weekly"
     if is_weekly:
         alerts = alert_log.raised_after(db, message["watchlist"], as_of - _WEEK)
@@ -45,7 +46,8 @@ def gather_news(run: Run, message: Row, as_of: date, failures: Sequence[Row]) ->
     before = reported_by(db, start)
     days = [before[key]["as_of"] for key in message["members"] if key in before]
     since = mode(days or [row["as_of"] for row in before.values()] or [as_of])
-    book = _book_of(run, message)
+    book, members = _book_of(run, message), dict.fromkeys([*message["members"], *raised])
+    groups = _groups(db, as_of, now, members, raised)
     return News(
         watchlist=message["watchlist"],
         language=message["language"],
@@ -55,11 +57,12 @@ def gather_news(run: Run, message: Row, as_of: date, failures: Sequence[Row]) ->
         since=since,
         entries=[
             Entry(
-                now=now.get(key) or {**UNKNOWN, "issuer": key},
+                now=now.get(key) or {**UNKNOWN, "issuer": key, "label": key},
                 before=before.get(key),
                 alerts=still_standing(raised.get(key, ()), now.get(key, UNKNOWN)),
+                group=groups.get(key),
             )
-            for key in dict.fromkeys([*message["members"], *raised])
+            for key in members
         ],
         newcomers=set(message["baseline"]) & set(message["members"]),
         method_moves=alert_log.method_moves_in(db, message["message_id"]),
@@ -75,7 +78,11 @@ def gather_digest(run: Run, message: Row, as_of: date, failures: Sequence[Row]) 
     if (name := _book_of(run, message)) and not news.empty_book:
         held = positions(run.db, run.settings, as_of, " ".join(name.split()))
         stakes = {key: _stake(row) for key, row in held.borrowers.to_dict("index").items()}
-        entries = [replace(one, stake=stakes.get(one.issuer)) for one in news.entries]
+        arrears = arrears_reads.latest(run.db, run.settings.model, as_of, *held.snapshots)
+        entries = [
+            replace(one, stake=stakes.get(one.issuer), arrears=arrears.get(one.issuer))
+            for one in news.entries
+        ]
         news, book = replace(news, entries=entries), _book(run.db, held, news)
     worst = [] if news.is_weekly else [one for one in news.changed if one.now["status"]]
     return Digest(
@@ -86,6 +93,22 @@ def gather_digest(run: Run, message: Row, as_of: date, failures: Sequence[Row]) 
         report_url=run.settings.report.url,
         has_validation=(run.home.report / VALIDATION_PAGE).exists(),
     )
+
+
+def _groups(
+    db: Database, day: date, now: Mapping[str, Row], members: Collection[str], alerted: Iterable[str]
+) -> dict[str, Group]:
+    """The group of each alerted issuer. One that only a loan book names is a client, and is named
+    only to a watchlist that has it."""
+    every, found = book_reads.groups(db, day), {}
+    known = every[every.index.isin(members) | ~every["from_book"].astype(bool)]
+    for issuer in every.index.intersection([*alerted]):
+        name = every["group"][issuer]
+        keys = known.index[known["group"] == name].drop(issuer)
+        others = [now.get(key) or {**UNKNOWN, "label": key} for key in keys]
+        if others:
+            found[issuer] = Group(name, sorted(others, key=lambda row: -(row["pd_1y"] or 0)))
+    return found
 
 
 def reported_by(db: Database, day: date) -> dict[str, Row]:

@@ -121,13 +121,14 @@ def _write(run: Run, outcome: Outcome, message: Row, as_of: date, failures: Sequ
 def _post(run: Run, message: Row, as_of: date, failures: Sequence[Row]) -> str | None:
     """The short form for channels. Without one they are only told that there is a digest."""
     try:
-        letter = write_short_form(digests.gather_news(run, message, as_of, failures))
+        news = digests.gather_news(run, message, as_of, failures).for_channels()
+        letter = news and write_short_form(news)
     except Exception as error:
         if is_interrupt(error) or is_fault_of_file(error):
             raise
         log.exception("The short form of %s could not be written", message["watchlist"])
         return None
-    return f"{letter.subject}\n{letter.text}"
+    return f"{letter.subject}\n{letter.text}" if letter else None
 
 
 def _tell_operator(run: Run, failures: Sequence[Row]) -> None:

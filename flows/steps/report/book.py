@@ -1,11 +1,14 @@
-"""The report's page of the loan book, which the settings have to allow."""
+"""What the report shows of the loan book, which the settings have to allow."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from flows.book.tables import BookTables, Question
 from flows.runtime.run import Run
 from reports.dossier import ReportContext
 from reports.portfolio_page import portfolio_page
+from warehouse.connection import Row
+from warehouse.reads import arrears as arrears_reads
 from warehouse.reads import book as book_reads
 
 _BORROWERS_SHOWN = 30
@@ -17,6 +20,15 @@ def shown_book(run: Run, as_of: date) -> BookTables | None:
         return None
     tables = BookTables(run.db, run.settings, Question(as_of))
     return tables if tables.positions.snapshots else None
+
+
+def fit_to_show(run: Run, alerts: Iterable[Row]) -> list[Row]:
+    return [one for one in alerts if run.settings.report.show_amounts or not one["confidential"]]
+
+
+def shown_arrears(run: Run, as_of: date) -> dict[str, Row]:
+    show = run.settings.report.show_amounts
+    return arrears_reads.latest(run.db, run.settings.model, as_of) if show else {}
 
 
 def book_page(context: ReportContext, tables: BookTables) -> str:

@@ -11,7 +11,7 @@ from flows.runtime import calendar, progress
 from flows.runtime.run import Outcome, Run
 from flows.steps.notify.digests import alerted_issuer, reported_by
 from flows.steps.report import moves
-from flows.steps.report.book import book_page, shown_book
+from flows.steps.report.book import book_page, fit_to_show, shown_arrears, shown_book
 from flows.steps.report.workbook import report_sheets, write_workbook
 from models.market.rates import DAILY_FRESH_DAYS
 from models.scale import rests_on_share
@@ -70,12 +70,14 @@ def _write_pages(run: Run, market: ReportContext, folder: Path) -> None:
     }
     found = {name: _by_issuer(read(db, market.as_of)) for name, read in reads.items()}
     earlier = [issuer_reads.grades_on(db, market.as_of - back) for back in _PD_LOOK_BACK]
-    sparklines = {}
+    sparklines, arrears = {}, shown_arrears(run, market.as_of)
     for done, now in enumerate(market.ranking):
         progress.tell("Writing the report", done, len(market.ranking))
         issuer = now["issuer"]
         own = {name: rows[issuer] for name, rows in found.items()}
-        dossier = _dossier(db, dict(now), own | {"earlier": [one[issuer] for one in earlier]})
+        own["earlier"] = [one[issuer] for one in earlier]
+        own["alerts"] = fit_to_show(run, issuer_reads.alerts_of(db, issuer))
+        dossier = _dossier(db, dict(now), own, arrears.get(issuer))
         sparklines[issuer] = series.sparkline(dossier.history, market.as_of)
         (folder / page_of(issuer)).write_text(issuer_page(market, dossier), encoding="utf-8")
     page = front_page(
@@ -110,7 +112,7 @@ def _market(run: Run, as_of: date) -> ReportContext:
 
 
 def _watch(run: Run, watchlist: Watchlist, shown: dict[str, Row], as_of: date) -> WatchlistNews:
-    raised = alert_log.raised_after(run.db, watchlist.name, as_of - _RECENT)
+    raised = fit_to_show(run, alert_log.raised_after(run.db, watchlist.name, as_of - _RECENT))
     recent = [alert for alert in raised if alert["issuer"] in shown]
     news, week_ago = [], reported_by(run.db, as_of - _RECENT)
     for issuer, alerts in _by_issuer(one for one in recent if one["as_of"] == as_of).items():
@@ -164,7 +166,7 @@ def _failures(db: Database, since: date) -> list[Row]:
     ]
 
 
-def _dossier(db: Database, now: Row, own: Mapping[str, Sequence[Row]]) -> Dossier:
+def _dossier(db: Database, now: Row, own: Mapping[str, Sequence[Row]], arrears: Row | None) -> Dossier:
     history = issuer_reads.history(db, now["issuer"])
     scored = now["dd"] is not None
     days = moves.scored_days(history) if scored else []
@@ -179,12 +181,13 @@ def _dossier(db: Database, now: Row, own: Mapping[str, Sequence[Row]]) -> Dossie
         pd_moves=[move for one in own["earlier"] if (move := moves.pd_move(one, now))],
         statement=issuer_reads.statement(db, now),
         indicative=issuer_reads.indicative(db, now) if standing.shows_indicative(now) else None,
-        alerts=issuer_reads.alerts_of(db, now["issuer"]),
+        alerts=own["alerts"],
         filings=issuer_reads.filings_of(db, now["issuer"], now["as_of"]),
         models=_by_horizon(now, own["models"]),
         ratings=own["ratings"],
         ratios=own["ratios"],
         grades=own["grades"],
+        arrears=arrears,
     )
 
 

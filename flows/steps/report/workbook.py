@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from flows.book.tables import TABLES, BookTables
 from flows.runtime.run import Outcome, Run
+from flows.steps.report.book import fit_to_show
 from reports import workbook
 from reports.dossier import ReportContext
 from reports.folder import SPARE_WORKBOOK, WORKBOOK
@@ -17,12 +18,11 @@ _ALERTS_KEPT = timedelta(365)
 
 
 def report_sheets(run: Run, market: ReportContext, book: BookTables | None) -> list[Sheet]:
-    shown = {row["issuer"] for row in market.ranking}
-    alerts = issuer_reads.alerts_since(run.db, market.as_of - _ALERTS_KEPT)
+    alerts = fit_to_show(run, issuer_reads.alerts_since(run.db, market.as_of - _ALERTS_KEPT))
     cautions = [getattr(one.text, market.language) for one in book.cautions()] if book else []
     return [
-        workbook.ranking_sheet(market.ranking, market.language, market.weak_statements_pd),
-        workbook.alerts_sheet([one for one in alerts if one["issuer"] in shown], market.language),
+        workbook.ranking_sheet(market),
+        workbook.alerts_sheet(market, alerts),
         *(_book_sheets(book) if book else ()),
         workbook.notes_sheet(market, cautions),
     ]

@@ -27,6 +27,8 @@ def alert_row(line: Timeline, alert: Alert) -> Row:
         "from_dd": alert.origin[1],
         "event_date": alert.event_date,
         "withdraws": [kind.name for kind in alert.withdraws] or None,
+        "ratings": list(alert.ratings) or None,
+        "confidential": alert.kind.confidential,
     }
     if alert.on_share:
         return row

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from connectors.issuers import Issuer
 from flows.runtime.settings import Settings
@@ -14,12 +15,13 @@ from flows.steps.score.stored_shares import NO_PRICES, stored_shares, with_bucke
 from models.market.rates import NO_QUOTES
 from models.scale import BY_PLACE, LETTERS, NOT_RATED
 from models.score.bases import BASES
-from models.score.borrower import Borrower, pick
+from models.score.borrower import NO_ARREARS, Arrears, Borrower, pick
 from models.score.grades import GradeHistory, grade_history
 from models.score.history import History
 from models.score.method import Method
+from models.score.national_scale import equivalents
 from models.score.statement_scores import STATEMENT_STATUSES
-from warehouse.connection import Database
+from warehouse.connection import Database, Row
 from warehouse.reads import grade_inputs
 from warehouse.reads.score_inputs import Columns
 from warehouse.tables import grades, model_fits, scores
@@ -77,6 +79,7 @@ def read_borrowers(db: Database, issuers: Sequence[Issuer]) -> dict[str, Borrowe
     statements = statement_scores.stored(db, [one.issuer for one in issuers])
     defaults, cures = grade_inputs.defaults(db), grade_inputs.cures(db)
     private, no_dates = grade_inputs.private_borrowers(db), NO_QUOTES.date
+    arrears, ratings = grade_inputs.arrears(db), grade_inputs.ratings(db)
     return {
         one.issuer: Borrower(
             one.kind == "financial",
@@ -84,9 +87,16 @@ def read_borrowers(db: Database, issuers: Sequence[Issuer]) -> dict[str, Borrowe
             own,
             *defaults.get(one.issuer, (no_dates, np.zeros(0, dtype=bool))),
             cures.get(one.issuer, no_dates),
+            _arrears(arrears[one.issuer]) if one.issuer in arrears else NO_ARREARS,
+            ratings.get(one.issuer, ()),
         )
         for one, own in zip(issuers, statements, strict=True)
     }
+
+
+def _arrears(row: Row) -> Arrears:
+    days = (np.array(row[name], "M8[D]") for name in ("date", "snapshot"))
+    return Arrears(next(days), next(days), np.array(row["step"]))
 
 
 def _changes(history: GradeHistory, method: Method) -> Columns:
@@ -107,7 +117,23 @@ def _changes(history: GradeHistory, method: Method) -> Columns:
         "level_shift": np.where(np.isnan(filed), np.nan, shift),
     }
     is_new = history.is_new
-    return {name: column[is_new] for name, column in columns.items()}
+    columns = {name: column[is_new] for name, column in columns.items()}
+    return columns | _rating_columns(history, is_new, method)
+
+
+def _rating_columns(history: GradeHistory, rows: NDArray[np.bool_], method: Method) -> Columns:
+    """What some rows of `grade_history` say of the agencies."""
+    ratings, worst = history.days.borrower.ratings, history.rating[rows]
+    # The last two places are those of D and of no grade.
+    national = np.array([*equivalents(method.national_scale), None, None], object)
+    return {
+        "agency": pick(np.array([one.agency for one in ratings], object), worst, None),
+        "agency_rating": pick(np.array([one.rating for one in ratings], object), worst, None),
+        "rated_on": pick(np.array([one.date for one in ratings], "M8[s]"), worst, "NaT"),
+        "pd_from_rating": history.evidence["rating"][rows],
+        "rating_is_floor": ~np.isnan(history.evidence["weak_rating"][rows]),
+        "national_equivalent": national[history.grade[rows]],
+    }
 
 
 def _pds(history: GradeHistory) -> Columns:

@@ -33,9 +33,11 @@ def last_run_regraded(
     was = {row["issuer"]: row for row in ranking_reads.ranking(db)}
     shares = stored_shares(db, [one.issuer for one in issuers])
     defaulted = {row["issuer"]: row for row in grade_inputs.graded_defaults(db)}
+    ratings = grade_inputs.ratings(db, as_last_scored=True)
     for issuer, borrower in read_borrowers(db, issuers).items():
         share, old = with_buckets(shares.get(issuer, NO_PRICES), method), was[issuer]
         then = _as_last_scored(borrower, defaulted.get(issuer, {"defaults": [], "cures": []}))
+        then = replace(then, ratings=ratings.get(issuer, ()))
         grades = grade_history(share.every_day, then, np.array([old["as_of"]], "M8[D]"), method)
         line = timeline(share, grades)
         yield line, _move(old, line, grades)

@@ -22,7 +22,8 @@ from models.score.flags import Flag
 from models.score.history import STATUSES, History
 from models.score.method import Method
 from warehouse.connection import Database, transaction
-from warehouse.tables import scores, screen_findings
+from warehouse.reads import arrears
+from warehouse.tables import exposures, scores, screen_findings
 
 # Scores each batch that it is given, here or elsewhere, and gives the results in order.
 Scorer = Callable[[Iterable[batches.ScoringBatch]], Iterable[batches.ScoredBatch]]
@@ -72,6 +73,7 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
                 statement_scores.update(db, issuers, fix, through, full)
             watcher = WatchlistReviewer(run, through, method)
             statement_scores.update(db, issuers, fix, through, full)
+            exposures.replace_arrears(db, arrears.history(db, settings.model, through))
             grader = Grader(db, issuers, through, method)
             for scored in scorer(works):
                 changed += _write(db, scored.histories)

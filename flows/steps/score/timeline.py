@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from alerts.rules.conditions import FLAGGED
 from alerts.timeline import Timeline
 from flows.steps.score.grades import BASIS_NAMES
-from models.scale import NOT_RATED
+from models.scale import NO_STEP, NOT_RATED
 from models.score.borrower import BorrowerDays, last_by, pick
 from models.score.flags import NO_GOOD_NEWS, STALE_PRICE_DAYS, STALE_STATEMENT_DAYS, Flag
 from models.score.grades import GradeHistory
@@ -60,6 +60,9 @@ def timeline(history: History | None, grades: GradeHistory) -> Timeline:
         },
         defaults={day: f"{day:%Y-%m}" if month else str(day) for day, month in defaults},
         cures=days.borrower.cures.tolist(),
+        arrears=days.of_arrears(days.borrower.arrears.step, NO_STEP),
+        snapshot=days.of_arrears(days.borrower.arrears.snapshot, "NaT"),
+        ratings=days.borrower.ratings,
     )
 
 

@@ -19,6 +19,7 @@ from models.score.grades import GradeHistory
 from models.score.history import History
 from models.score.method import Method
 from warehouse.connection import Row
+from warehouse.reads import book as book_reads
 from warehouse.reads import coverage, grade_inputs
 from warehouse.tables import alert_log, corrections, mail_queue, scores
 
@@ -30,6 +31,9 @@ _LEAP, _LEAP_DAYS = 1.2, 400
 class _News:
     watchlist: Watchlist
     members: set[str]
+    borrowers: set[str]
+    # Those that have left its book, and were last told of as in arrears.
+    leavers: set[str] = field(default_factory=set)
     alerts: list[Row] = field(default_factory=list)
     baseline: list[str] = field(default_factory=list)
     method_moves: list[Row] = field(default_factory=list)
@@ -43,9 +47,13 @@ class WatchlistReviewer:
 
     def __init__(self, run: Run, as_of: date, method: Method) -> None:
         self._run, self._as_of, self._method = run, as_of, method
-        self._news = [_News(one, set(run.members[one.name])) for one in run.settings.watchlists]
+        self._news = [
+            _News(one, set(run.members[one.name]), self._borrowers(one))
+            for one in run.settings.watchlists
+        ]
         self._before = {key: Told.from_rows(own) for key, own in alert_log.told(run.db).items()}
         self._hold_back_empty_newcomers()
+        self._see_out_leavers()
         self._leaps = scores.leaps(run.db, _LEAP, _LEAP_DAYS)
         self._backfilled = coverage.with_late_history(run.db)
         self._undone = corrections.since_scoring(run.db)
@@ -62,6 +70,17 @@ class WatchlistReviewer:
             name = news.watchlist.name
             if news.watchlist.watches_all and name in running:
                 news.members -= {one for one in empty if (name, one) not in self._before}
+
+    def _borrowers(self, watchlist: Watchlist) -> set[str]:
+        book = watchlist.book
+        return set(book_reads.borrowers(self._run.db, book, self._as_of) if book else ())
+
+    def _see_out_leavers(self) -> None:
+        """A borrower that leaves a book in arrears is reviewed once more, to say that they end."""
+        following = {news.watchlist.name: news for news in self._news if news.watchlist.book}
+        for (name, issuer), told in self._before.items():
+            if name in following and told.memories.get("arrears", {}).get("step"):
+                following[name].leavers |= {issuer} - following[name].members
 
     def _take_in_new_method(self) -> None:
         """Bring what was told by another method into line, and note who moved for the digest."""
@@ -87,13 +106,17 @@ class WatchlistReviewer:
     def _terms(self, news: _News, issuer: str) -> Terms:
         settings, method = self._run.settings, self._method.digest(issuer in self._private)
         threshold, alerts = settings.threshold(news.watchlist), settings.alerts
-        return Terms(threshold, alerts.margin, alerts.weak_statements_pd, method)
+        sees_book = issuer in news.borrowers
+        return Terms(threshold, alerts.margin, alerts.weak_statements_pd, method, sees_book)
 
     def review(self, issuer: str, history: History | None, grades: GradeHistory) -> None:
         """With no history, the issuer could not be scored."""
-        if not (watching := [news for news in self._news if issuer in news.members]):
+        watching = [news for news in self._news if issuer in news.members]
+        left = [news for news in self._news if issuer in news.leavers]
+        if not (watching or left):
             return
         line = timeline(history, grades)
+        watching += [] if line.arrears[line.today] else left
         leaps, undone = self._leaps.get(issuer, {}), self._undone.get(issuer)
         revisions = engine.Revisions(leaps, issuer in self._backfilled, undone)
         self._unscored += [] if history else [issuer]

@@ -67,7 +67,11 @@ SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
     coalesce(
         h.basis = 'default' AND last_default < day::DATE - INTERVAL 2 YEAR
         AND f.period_end >= least(day::DATE - 550, last_default + INTERVAL 2 YEAR), false
-    ) AS old_default
+    ) AS old_default,
+    h.agency, h.agency_rating, h.rated_on, h.pd_from_rating, coalesce(h.rating_is_floor, false) AS rating_is_floor, h.national_equivalent,
+    coalesce(if(has_shares OR NOT regexp_matches(i.issuer, '\d'), NULL, nullif(regexp_replace(
+        i.name, ',? (S\.? ?A\.? ?(B|P\.? ?I|S)?\b|S\.? de R|S\.? ?[CP]\.|Sociedad An).*', '', 'i'
+    ), '')), i.issuer) AS label
 FROM issuers i
 LEFT JOIN latest r ON r.issuer = i.issuer
 LEFT JOIN changes c ON c.issuer = i.issuer
@@ -100,6 +104,7 @@ CREATE OR REPLACE VIEW risk_latest AS
 -- statement_status: ok, or why the statements give no letter, as in grade_history. status and flags say why the market gives none.
 -- statement_period_end: The date of the statement behind pd_statements and statement_bucket.
 -- scored_statement_id: That statement's number in statement_scores, which has its ratios.
+-- label: What mail and pages call the issuer: its key, or its name without the legal form if it has no shares and its key has a digit.
 -- as_of: The day at which the issuer is judged.
 SELECT * FROM ranking((SELECT max(as_of) FROM data_as_of));
 

@@ -11,36 +11,74 @@ WITH names AS (
         UNION ALL SELECT issuer, unnest([ticker, replace(ticker, '.MX', '')]), 2 FROM issuers
         UNION ALL SELECT issuer, unnest(string_split(former_keys, ' ')), 3 FROM issuers
         UNION ALL SELECT min(issuer), min(name), 4 FROM issuers GROUP BY upper(name) HAVING count(*) = 1
+        UNION ALL SELECT issuer, value, 5 FROM identifiers WHERE kind = 'name'
     ) GROUP BY 1
+), borrowers AS (
+    -- A borrower that was unknown at its import is found once it is added. Until then, one RFC has one name.
+    SELECT w.issuer AS written, rfc, client, coalesce(
+        i.issuer, r.issuer, c.issuer, n.issuer, k.issuer,
+        if(rfc IS NULL, w.issuer, arg_min(w.issuer, first_loaded) OVER (PARTITION BY rfc))
+    ) AS issuer
+    FROM (SELECT issuer, rfc, client, min(loaded_at) AS first_loaded FROM exposure_versions GROUP BY ALL) w
+    LEFT JOIN issuers i ON i.issuer = w.issuer
+    LEFT JOIN (FROM identifiers WHERE kind = 'rfc') r ON r.value = rfc
+    LEFT JOIN (FROM identifiers WHERE kind = 'client') c ON c.value = client
+    LEFT JOIN names n ON n.written = upper(w.issuer)
+    LEFT JOIN issuers k ON k.issuer = client
 ), books AS (
     SELECT lower(book) AS folded, arg_min(book, loaded_at) AS book FROM exposure_versions GROUP BY 1
 ), standing AS (
     SELECT lower(book) AS folded, date, max(loaded_at) AS loaded_at FROM exposure_versions GROUP BY ALL
 )
-SELECT b.book, v.date, v.date_assumed, coalesce(n.issuer, v.issuer) AS issuer,
-    v.loan, v.amount, v.currency, v.maturity, v.lgd, v.pd, v.source, v.loaded_at
+SELECT b.book, v.date, v.date_assumed, n.issuer,
+    v.loan, v.amount, v.currency, v.maturity, v.lgd, v.pd, v.source, v.loaded_at,
+    v.days_past_due, v.stage, v.defaulted, v."group"
 FROM exposure_versions v
 JOIN standing s ON s.folded = lower(v.book) AND s.date = v.date AND s.loaded_at = v.loaded_at
 JOIN books b ON b.folded = s.folded
-LEFT JOIN names n ON n.written = upper(v.issuer);
+JOIN borrowers n ON n.written = v.issuer AND n.rfc IS NOT DISTINCT FROM v.rfc AND n.client IS NOT DISTINCT FROM v.client;
+
+-- Each snapshot that stands. One that was undated, or under six days old at its import, counts at once, without waiting for the scores to reach its day.
+CREATE OR REPLACE VIEW internal.snapshots AS
+WITH every AS (
+    SELECT lower(book) AS folded, date, loaded_at, any_value(book) AS book, bool_or(date_assumed) AS undated,
+        count("group") > 0 AS has_groups
+    FROM exposure_versions GROUP BY ALL
+)
+SELECT arg_min(book, loaded_at) OVER (PARTITION BY folded) AS book, date, undated, has_groups,
+    undated OR date >= loaded_at::DATE - 5 AS at_once
+FROM every QUALIFY loaded_at = max(loaded_at) OVER (PARTITION BY folded, date);
+
+-- The day of each book's snapshot in force on a day, and that of the last by then to name any group.
+CREATE OR REPLACE MACRO internal.in_force(day) AS TABLE
+WITH snapshots AS (
+    SELECT *, date <= day::DATE OR at_once AND day::DATE >= (SELECT max(as_of) FROM data_as_of)
+        OR undated AND date = min(date) OVER (PARTITION BY book) AS counts
+    FROM internal.snapshots
+)
+SELECT book, max(date) AS date, max(date) FILTER (has_groups) AS grouped_on FROM snapshots WHERE counts GROUP BY book;
+
+-- Each member of an economic group on a day, by the loan book or else by issuers: SELECT * FROM groups(DATE '2020-03-31').
+CREATE OR REPLACE MACRO groups(day) AS TABLE
+WITH said AS (
+    SELECT issuer, min("group") AS "group", true AS from_book
+    FROM exposures e JOIN internal.in_force(day) f ON f.book = e.book AND f.grouped_on = e.date
+    WHERE "group" IS NOT NULL GROUP BY issuer
+    UNION ALL SELECT issuer, "group", false FROM issuers WHERE "group" IS NOT NULL
+), members AS (
+    FROM said QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY from_book DESC) = 1
+)
+SELECT issuer, min("group") OVER (PARTITION BY lower(strip_accents("group"))) AS "group", from_book FROM members;
 
 -- The loans of every book as it stood on a day, with exposure_mxn at that day's FIX: SELECT * FROM loans(DATE '2020-03-31').
 CREATE OR REPLACE MACRO loans(day) AS TABLE
-WITH snapshots AS (
-    SELECT book, date, bool_or(date_assumed) AS undated, max(loaded_at)::DATE AS imported
-    FROM exposures GROUP BY book, date
-), in_force AS (
-    SELECT book, coalesce(
-        max(date) FILTER (date <= day::DATE OR (
-            (undated OR date >= imported - 5) AND day::DATE >= (SELECT max(as_of) FROM data_as_of)
-        )),
-        CASE WHEN arg_min(undated, date) THEN min(date) END
-    ) AS date
-    FROM snapshots GROUP BY book
+WITH in_force AS (
+    SELECT book, date FROM internal.in_force(day)
 ), fix AS (
     SELECT arg_max(value, date) AS usd_mxn, max(date) AS fix_date
     FROM rates WHERE series = 'usd_mxn' AND date <= day::DATE
 )
-SELECT e.* EXCLUDE (source, loaded_at), usd_mxn, fix_date,
-    amount * CASE WHEN currency = 'USD' THEN usd_mxn ELSE 1 END AS exposure_mxn
+SELECT e.* EXCLUDE (source, loaded_at, days_past_due, stage, defaulted, "group"), usd_mxn, fix_date,
+    amount * CASE WHEN currency = 'USD' THEN usd_mxn ELSE 1 END AS exposure_mxn,
+    days_past_due, stage, defaulted, "group"
 FROM exposures e JOIN in_force USING (book, date), fix;

@@ -1,0 +1,43 @@
+"""What a firm's legal name says: who it is, however it is spelt, and whether it is a lender."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+_FORM = re.compile(
+    r" (sab?|sapib?|s de rl|srl|spr|scl?|sas|sofom|sofipo|sociedad anonima|sociedad de resp\w*"
+    r"|sadecv|sabdecv|sapidecv|ac|inc|llc|ltd)( .*)?$"
+)
+_FINANCIAL = re.compile(
+    r"\b(sofom|sofipo|sofol|sofinco|socap|sfp|enr|ifpe|afore|bank|banca|financiera|financiero"
+    r"|banco(?! de (alimentos|hielo|materiales|ojos|sangre))|union de credito|casa de bolsa"
+    r"|caja (popular|solidaria|de ahorros?)|ahorro y prestamo|arrendadora|factoraje|hipotecaria"
+    r"|microfinanciera|aseguradora|afianzadora|(?<!agente de )seguros|fianzas)\b"
+)
+
+
+class LegalName(NamedTuple):
+    """A name without case, accents, stops or spaces, parted from its legal form."""
+
+    stem: str
+    form: str
+
+    @classmethod
+    def of(cls, name: str) -> LegalName:
+        whole = " ".join(words_of(name))
+        stem = _FORM.sub("", whole)
+        return cls(stem.replace(" ", ""), whole.removeprefix(stem).replace(" ", ""))
+
+
+def words_of(name: str) -> list[str]:
+    """A name's words in lower case, with initials run together: `S. A. de C. V.` is `sa de cv`."""
+    letters = unicodedata.normalize("NFKD", name.replace("&", " y "))
+    bare = "".join(one for one in letters.casefold() if not unicodedata.combining(one))
+    spaced = " ".join(re.findall(r"[^\W_]+", bare))
+    # The last word of "Grupo B, S.A." is no initial of its legal form.
+    return re.sub(r"\b[scre]( [a-z]\b)+", lambda found: found[0].replace(" ", ""), spaced).split()
+
+
+def is_financial(name: str) -> bool:
+    """Whether the name is that of a bank, another lender or an insurer."""
+    return bool(_FINANCIAL.search(" ".join(words_of(name))))
