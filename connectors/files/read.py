@@ -14,7 +14,7 @@ from connectors.files.cells.containers import read_grids
 from connectors.files.cells.table import Table, as_table, read_table
 from connectors.files.cells.turned import CAPTION, turn_days, turn_periods
 from connectors.files.kinds import borrowers, defaults, listing, prices, rates, ratings
-from connectors.files.kinds.joins import StoredPrices, check_joins
+from connectors.files.kinds.joins import StoredPrices, check_joins, check_repeated_splits
 from connectors.files.kinds.statements.lines import STATEMENT_COLUMNS
 from connectors.files.kinds.statements.read import read_income, read_statements
 from connectors.files.kinds.tape.read import EXPOSURE_COLUMNS, read_exposures
@@ -124,6 +124,8 @@ def read_import(
         raise InputError(f"{name}: no row can be imported. Skipped: {reasons}")
     if kind == "prices" and stored_prices:
         check_joins(table, frames, stored_prices)
+    if "splits" in frames:
+        check_repeated_splits(table, frames["splits"], stored_prices)
 
     notes, findings, skipped = list[str](), list[str](), dict[str, int]()
     for sheet in sheets:

@@ -231,7 +231,7 @@ def prices_and_splits(db: Database, issuers: list[str]) -> tuple[pd.DataFrame, p
     chosen = "WHERE issuer IN (SELECT unnest(?::VARCHAR[]))"
     return (
         db.execute(f"SELECT issuer, date, close, split_basis FROM prices {chosen}", [issuers]).df(),
-        db.execute(f"SELECT issuer, date, ratio FROM splits {chosen}", [issuers]).df(),
+        db.execute(f"SELECT issuer, date, ratio, source FROM splits {chosen}", [issuers]).df(),
     )
 
 

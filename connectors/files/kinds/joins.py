@@ -1,4 +1,4 @@
-"""How a file's closes meet the stored ones: on the same days, and where the two adjoin."""
+"""How a file's closes and splits meet the stored ones: on the same days, and where they adjoin."""
 
 from collections.abc import Callable
 
@@ -13,6 +13,8 @@ from connectors.files.kinds.closes import IMPLAUSIBLE_STEP
 StoredPrices = Callable[[list[str]], tuple[pd.DataFrame, pd.DataFrame]]
 
 _NOTABLE_STEP = 1.5
+# Sources date one split by its announcement, its first day of trading or its payment.
+_SAME_SPLIT_DAYS = 31
 _KEYS = ["issuer", "date"]
 
 
@@ -36,6 +38,31 @@ def check_joins(table: Table, frames: dict[str, pd.DataFrame], stored: StoredPri
             "If there was one, run `bmvrisk import splits` and check --split-basis. If the file "
             "is wrong, `bmvrisk undo` takes it back."
         )
+
+
+def check_repeated_splits(table: Table, splits: pd.DataFrame, stored: StoredPrices | None) -> None:
+    """Doubt a split that the file or an earlier import also gives on a nearby day.
+
+    Both would count. Yahoo's is no rival, since the scores let it yield to an imported one.
+    """
+    known = splits
+    if stored:
+        earlier = stored(splits["issuer"].unique().tolist())[1].query("source == 'import'")
+        known = pd.concat([splits, earlier]).drop_duplicates(_KEYS)
+    pairs = splits[splits["ratio"] != 1].merge(known, on="issuer", suffixes=("", "_other"))
+    near = (pairs["date"] - pairs["date_other"]).dt.days.abs().between(1, _SAME_SPLIT_DAYS)
+    alike = np.isclose(np.log(pairs["ratio"]), np.log(pairs["ratio_other"]), rtol=0.02)
+
+    def describe(one: pd.Series) -> str:
+        is_stored = pd.isna(one["row_other"])
+        where = "an earlier import" if is_stored else table.row_name(int(one["row_other"]))
+        return (
+            f"{one['issuer']} splits {one['ratio']:g} for 1 on {one['date']:%Y-%m-%d}, and {where} "
+            f"has the same on {one['date_other']:%Y-%m-%d}, so one split would count twice. "
+            f"Remove the wrong one{', or `bmvrisk undo` its import' * is_stored}."
+        )
+
+    doubt(table, pairs[near & alike], describe, "If there were two")
 
 
 def _comparable(prices: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:
