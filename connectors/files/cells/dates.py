@@ -47,7 +47,7 @@ _YEAR = re.compile(r"(?:fy ?(\d\d)|(?:fy ?)?((?:19|20)\d\d))(?: 0| ?a)?")
 _YEAR_TO_DATE = re.compile(r"(3|6|9|12) ?m ?(\d\d|\d{4})")
 _HALF = re.compile(r"([12]) ?[sh] ?(\d\d|\d{4})")
 _ORDINALS = ("primer first", "segundo second", "tercer third", "cuarto fourth")
-_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_EPOCH, _EXCEL_1904_EPOCH = date(1899, 12, 30), date(1904, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,8 @@ class Written:
         return any(day and day.day >= 24 for day in (self.dmy, self.mdy))
 
 
-def parse_date(text: str) -> Written:
+def parse_date(text: str, from_1904: bool = False) -> Written:
+    """Read a date. `from_1904` is for a serial number in a workbook that counts from that year."""
     text = _TIME.sub("", " ".join(text.split())).lstrip("'")
     if match := re.fullmatch(r"(\d{4})([-/. ]?)(\d\d)\2(\d\d)", text) or re.fullmatch(
         r"(\d{4})([-/. ])(\d\d?)\2(\d\d?)", text
@@ -82,7 +83,7 @@ def parse_date(text: str) -> Written:
         day_first, month_first = _day(year, int(second), first), _day(year, int(first), second)
         return Written(day_first.dmy, month_first.dmy, separator=separator)
     if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
-        serial = _EXCEL_EPOCH + timedelta(int(text[:5]))
+        serial = (_EXCEL_1904_EPOCH if from_1904 else _EXCEL_EPOCH) + timedelta(int(text[:5]))
         return Written(serial, serial)
     return _from_words(re.sub(r" (del?|of) ", " ", _WEEKDAY.sub("", plain(text))))
 

@@ -14,6 +14,9 @@ from connectors.errors import InputError
 
 MAX_CELLS = 30_000_000
 
+# A formula's 0 that may be no result. It reads as 0, but no file writes 0 so.
+UNCALCULATED = "+0e0"
+
 TEXT = np.dtypes.StringDType()
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 # Few enough rows to be freed before the garbage collector looks at them.
@@ -25,7 +28,8 @@ class Grid:
     """Trimmed text cells. `typed` marks those that the file holds as true numbers or dates.
 
     `member` is the file's name inside a zip. `hides_percent` is set for workbooks in which a cell
-    shown as 7% cannot be told from one shown as 0.07.
+    shown as 7% cannot be told from one shown as 0.07, and `from_1904` for those whose serial
+    numbers of dates count from that year.
     """
 
     cells: np.ndarray
@@ -38,6 +42,7 @@ class Grid:
     sheet: str = ""
     member: str = ""
     hides_percent: bool = False
+    from_1904: bool = False
 
     def take(self, rows: np.ndarray) -> Grid:
         unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1

@@ -13,7 +13,7 @@ import pandas as pd
 from connectors.errors import InputError
 from connectors.files.cells.containers import read_grids
 from connectors.files.cells.dates import Written, parse_date
-from connectors.files.cells.grid import Grid
+from connectors.files.cells.grid import UNCALCULATED, Grid
 from connectors.files.cells.layout import Layout, find_layout
 from connectors.files.cells.numbers import Shape, proofs, shapes_of, values_of
 from connectors.files.cells.words import (
@@ -249,7 +249,15 @@ class Table:
     def text(self, column: int) -> list[str]:
         """The cells as written, trimmed."""
         self.used.add(column)
-        return self.peek(column)
+        texts = self.peek(column)
+        if UNCALCULATED in texts:
+            place = f"{self.row_name(texts.index(UNCALCULATED))}, under {self.header[column]!r}"
+            self.doubt(
+                f"the formula in {place}, is saved as 0 but seems never to have been calculated.",
+                "Open the workbook in Excel, recalculate it and save it. If 0 is right",
+            )
+            return ["0" if text == UNCALCULATED else text for text in texts]
+        return texts
 
     def labels(self, column: int) -> pd.Series:
         """The cells as text, null where they are empty or say `N/A` or the like."""
@@ -368,7 +376,7 @@ class Table:
         firsts = np.unique(codes, return_index=True)[1]
         written: dict[int, Written] = {}
         for at, text in zip(firsts.tolist(), texts, strict=True):
-            written[at] = one = parse_date(text)
+            written[at] = one = parse_date(text, self._grid.from_1904)
             if not (one or is_missing(text)):
                 raise self.error(
                     at, f"{self.quote(at, column)} is not a date. Write it like 2024-12-31."

@@ -6,48 +6,68 @@ import struct
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from html import unescape
 from itertools import repeat
 from operator import is_not
 from typing import Any
 
 import numpy as np
-from lxml import etree
 
 from connectors.errors import InputError
+from connectors.files.cells import xls, xlsx
 from connectors.files.cells.grid import Grid, check_cells, delimited, rectangle
 from connectors.files.cells.text import check_size
 
-# calamine gives values only: it reads an error, and a formula that was never calculated, as an
-# empty cell, and it drops the format that shows 0.07 as 7%. In xlsx, the XML still has them.
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_ERROR = re.compile(rb' t="e"[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
-_BEYOND_Z = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^<>/]*>')
-_PLACE = re.compile(rb' r="([A-Z]+)(\d+)"')
 _XLSB_EXTENT = re.compile(rb"\x94\x01\x10(.{16})", re.DOTALL)
-_BUILT_IN_PERCENT = ("9", "10")
-
-# Row and column -> an error's text, or "%" for a number that is shown as a percentage.
-_Marks = dict[tuple[int, int], str]
+_ODS_REPEATS = re.compile(rb"number-(rows|columns)-repeated=.(\d+)")
+# How each kind of zipped workbook says that its dates count from 1904.
+_FROM_1904 = {
+    "xl/workbook.xml": re.compile(rb"date1904=.(1|true)"),
+    "content.xml": re.compile(rb"<table:null-date[^>]*date-value=.1904"),
+}
+_XLSB_PROPERTIES = re.compile(rb"\x99\x01[\x0c-\x7f](.)", re.DOTALL)
 
 
 def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Grid]:
-    """The visible sheets that hold a table, or those that `wanted` names, separated by commas."""
+    """The visible sheets that hold a table, or those that `wanted` names, separated by commas.
+
+    calamine lays a sheet out in full, empty cells and all, so one far-off cell could exhaust the
+    memory. The cells are therefore counted first.
+    """
     import python_calamine as calamine
 
     try:
-        parts = _checked_parts(content, name)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        titles = _named(book.sheet_names, wanted, name) or [
+        if content.startswith(b"PK"):
+            parts, stream = _checked_parts(content, name), b""
+            from_1904 = _counts_from_1904(parts)
+        else:
+            parts, stream = {}, xls.workbook_stream(content)
+            spanned, from_1904 = xls.survey(stream)
+            check_cells(spanned, name)
+        try:
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except calamine.CalamineError:
+            if not stream:
+                raise
+            # Some vendors write a container that Excel opens, though it breaks the rules.
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(xls.repacked(stream)))
+        visible = [
             sheet.name
             for sheet in book.sheets_metadata
             if sheet.visible == calamine.SheetVisibleEnum.Visible
             and sheet.typ == calamine.SheetTypeEnum.WorkSheet
         ]
+        titles = named_sheets(book.sheet_names, wanted, name) or visible or book.sheet_names[:1]
+        xmls = {
+            title: xlsx.sheet_xml(parts, title) for title in titles if "xl/workbook.xml" in parts
+        }
+        check_cells(sum(map(xlsx.cells_spanned, xmls.values())), name)
         grids: list[Grid] = []
-        for title in titles or book.sheet_names[:1]:
-            marks = _marks(parts, title, name) if "xl/workbook.xml" in parts else None
-            grids.append(_grid(book.get_sheet_by_name(title, load_merged_cells=False), marks, name))
+        for title in titles:
+            sheet = book.get_sheet_by_name(title, load_merged_cells=False)
+            check_cells(sum(grid.cells.size for grid in grids) + sheet.height * sheet.width, name)
+            grids.append(replace(_grid(sheet, name), hides_percent=not xmls, from_1904=from_1904))
+            if xmls:
+                xlsx.mend_cells(grids[-1], (sheet.start or (0, 0))[1], xmls[title], parts, name)
             check_cells(sum(grid.cells.size for grid in grids), name)
     except InputError, KeyboardInterrupt, SystemExit:
         raise
@@ -56,16 +76,11 @@ def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Grid]:
             f"{name}: this is not a readable workbook ({error}). "
             "Save it again as xlsx with no password, or as CSV."
         ) from error
-    if not wanted:
-        grids = (
-            [one for one in grids if _fills(one, 2)]
-            or [one for one in grids if _fills(one, 1)]
-            or grids[:1]
-        )
-    return [_split_column_a(grid, name) for grid in grids]
+    return [_split_column_a(grid, name) for grid in (grids if wanted else sheets_with_data(grids))]
 
 
-def _named(titles: list[str], wanted: str | None, name: str) -> list[str]:
+def named_sheets(titles: list[str], wanted: str | None, name: str) -> list[str]:
+    """The titles that `wanted` names, separated by commas."""
     if not wanted:
         return []
     by_name = {title.casefold().strip(): title for title in titles}
@@ -77,11 +92,16 @@ def _named(titles: list[str], wanted: str | None, name: str) -> list[str]:
     return [by_name[one.casefold().strip()] for one in asked]
 
 
+def sheets_with_data(grids: list[Grid]) -> list[Grid]:
+    return (
+        [one for one in grids if _fills(one, 2)]
+        or [one for one in grids if _fills(one, 1)]
+        or grids[:1]
+    )
+
+
 def _checked_parts(content: bytes, name: str) -> dict[str, bytes]:
-    """The parts of a zipped workbook. calamine lays a sheet out in full, empty cells and all, so
-    one far-off cell could exhaust the memory."""
-    if not content.startswith(b"PK"):
-        return {}
+    """The parts of a zipped workbook, unless they are too large."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(sum(part.file_size for part in archive.infolist()), f"{name}, unpacked")
         parts = {part: archive.read(part) for part in archive.namelist()}
@@ -89,61 +109,35 @@ def _checked_parts(content: bytes, name: str) -> dict[str, bytes]:
         if part.endswith(".bin") and (extent := _XLSB_EXTENT.search(held[:1000])):
             _, last_row, _, last_column = struct.unpack("<4I", extent[1])
             check_cells(last_row * last_column, name)
-        elif "worksheets/" in part and (last := held.rfind(b"</c>")) > 0:
-            columns = map(_column_number, set(_BEYOND_Z.findall(held)))
-            check_cells(_place(held, last)[0] * max(columns, default=26), name)
+    tables = re.split(rb"<table:table[\s>]", parts.get("content.xml", b""))
+    check_cells(sum(map(_ods_cells_spanned, tables)), name)
     return parts
 
 
-def _marks(parts: dict[str, bytes], title: str, name: str) -> _Marks:
-    def elements(part: str, path: str) -> list[Any]:
-        parser = etree.XMLParser(resolve_entities=False)
-        return etree.fromstring(parts.get(part, b"<none/>"), parser).findall(path)
-
-    sheet = next(
-        one for one in elements("xl/workbook.xml", ".//{*}sheet") if one.get("name") == title
-    )
-    link = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
-    links = elements("xl/_rels/workbook.xml.rels", "{*}Relationship")
-    target = next(one.get("Target") for one in links if one.get("Id") == link)
-    xml = parts["xl/" + target.removeprefix("/").removeprefix("xl/")]
-
-    for found in _UNCALCULATED.finditer(xml):
-        cell = xml[xml.rfind(b"<c ", 0, found.start()) : found.start()]
-        if b't="str"' not in cell and (place := _PLACE.search(cell)):
-            raise InputError(
-                f"{name}, cell {b''.join(place.groups()).decode()}: a formula has no saved result. "
-                "Open the workbook in Excel and save it again."
-            )
-    # A % in quotes is a label; a bare one shows the number times 100.
-    formats = {
-        one.get("numFmtId")
-        for one in elements("xl/styles.xml", "{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", one.get("formatCode"))
-    }
-    marks: _Marks = {}
-    for number, style in enumerate(elements("xl/styles.xml", "{*}cellXfs/{*}xf")):
-        if style.get("numFmtId") in (*formats, *_BUILT_IN_PERCENT):
-            styled = re.finditer(rb' s="%d"(?=[^<>]*><[^c])' % number, xml)
-            marks |= {_place(xml, one.start()): "%" for one in styled}
-    return marks | {
-        _place(xml, one.start()): unescape(one[1].decode()) for one in _ERROR.finditer(xml)
-    }
+def _ods_cells_spanned(table: bytes) -> int:
+    """The last row that holds a value, times the last such column. Repeated blanks pad a sheet."""
+    rows = height = width = 0
+    for row in re.split(rb"<table:table-row(?=[\s/>])", table)[1:]:
+        value = row.rfind(b"office:value")
+        filled = row[: row.find(b">", max(value, 0))]
+        repeats = {b"rows": 0, b"columns": 0}
+        for way, count in _ODS_REPEATS.findall(filled):
+            repeats[way] += int(count) - 1
+        rows += 1 + repeats[b"rows"]
+        if value >= 0:
+            cells = filled.count(b"<table:table-cell") + filled.count(b"<table:covered-table-cell")
+            height, width = rows, max(width, cells + repeats[b"columns"])
+    return height * width
 
 
-def _place(xml: bytes, inside: int) -> tuple[int, int]:
-    """The row and column, from 0, of the cell in whose XML this position lies."""
-    start = max(0, xml.rfind(b"<c ", 0, inside + 1))
-    found = _PLACE.search(xml, start, xml.find(b">", start))
-    return (int(found[2]) - 1, _column_number(found[1]) - 1) if found else (-1, -1)
+def _counts_from_1904(parts: dict[str, bytes]) -> bool:
+    if flags := _XLSB_PROPERTIES.search(parts.get("xl/workbook.bin", b"")[:1000]):
+        return bool(flags[1][0] & 1)
+    return any(said.search(parts.get(part, b"")) for part, said in _FROM_1904.items())
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _grid(sheet: Any, marks: _Marks | None, name: str) -> Grid:
-    left, kinds = (sheet.start or (0, 0))[1], list[type]()
+def _grid(sheet: Any, name: str) -> Grid:
+    kinds = list[type]()
 
     def rows() -> Iterator[list[Any]]:
         for row in sheet.iter_rows():
@@ -155,17 +149,8 @@ def _grid(sheet: Any, marks: _Marks | None, name: str) -> Grid:
     for needless in (".0", " 00:00:00"):
         ends = typed & np.strings.endswith(cells, needless)
         cells[ends] = [text.removesuffix(needless) for text in cells[ends].tolist()]
-    for (row, column), mark in (marks or {}).items():
-        at = row, column - left
-        if 0 <= at[0] < cells.shape[0] and 0 <= at[1] < cells.shape[1]:
-            if mark != "%":
-                cells[at] = mark
-            elif typed[at] and re.fullmatch(r"[-+\d.e]+", cells[at]):
-                cells[at] = f"{float(cells[at]) * 100:.15g}%"
     lines, description = np.arange(len(cells)) + 1, f"Workbook, sheet {sheet.name!r}"
-    return Grid(
-        cells, typed, lines, lengths, description, sheet=sheet.name, hides_percent=marks is None
-    )
+    return Grid(cells, typed, lines, lengths, description, sheet=sheet.name)
 
 
 def _fills(grid: Grid, columns: int) -> bool:
