@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from connectors.errors import InputError
-from connectors.files.cells import text
+from connectors.files.cells import markup, text
 from connectors.files.cells.grid import TEXT, Grid, check_cells, delimited
 from connectors.files.cells.text import check_size
 from connectors.files.cells.workbook import read_sheets
@@ -32,7 +32,7 @@ def read_grids(content: bytes, name: str, options: ReadOptions) -> list[Grid]:
     elif content.startswith(b"PAR1"):
         grids = [_parquet(content, name)]
     else:
-        grids = [_text(content, name, options.encoding)]
+        grids = _text(content, name, options)
     return [replace(grid, member=member) for grid in grids]
 
 
@@ -68,14 +68,19 @@ def _sole_member(archive: zipfile.ZipFile, name: str) -> str:
     return files[0]
 
 
-def _text(content: bytes, name: str, encoding: str | None) -> Grid:
-    written, encoding = text.decode(content, name, encoding)
+def _text(content: bytes, name: str, options: ReadOptions) -> list[Grid]:
+    written, encoding = text.decode(content, name, options.encoding)
+    if re.match(r"\s*<", written):
+        if markup.SPREADSHEET_XML.search(written[:5000]):
+            return markup.read_spreadsheet_xml(written, name, options.sheet)
+        if re.search(r"<tr[\s>]", written, re.I):
+            return [markup.read_html(written, name, encoding)]
     if re.match(r'\s*(<[!?a-z][^>]*[ ="][^>]*>|<html|<table|%PDF|\[?\s*\{\s*")', written, re.I):
         raise InputError(
             f"{name}: this is a web page, XML, JSON or PDF, not a table. Save the table as CSV or "
             "xlsx. For an XBRL filing, run `bmvrisk import filings`."
         )
-    return delimited(written, name, f"{encoding} text")
+    return [delimited(written, name, f"{encoding} text")]
 
 
 def _parquet(content: bytes, name: str) -> Grid:
