@@ -196,7 +196,7 @@ class News:
         return standing.is_weak(entry.now, self.weak_pd)
 
     def is_troubled(self, entry: Entry) -> bool:
-        """Whether it is B or worse, is below the threshold, has weak statements or is in stage 2."""
+        """Whether it is B or worse, below the threshold, weak in its statements or in stage 2."""
         is_watched = self.is_weak(entry) or bool(entry.arrears and entry.arrears["step"])
         return entry.now["grade"] in TROUBLED or self.is_below(entry) or is_watched
 

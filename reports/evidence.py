@@ -47,13 +47,14 @@ def arrears_text(row: Row, language: Language) -> str:
     day = words.day(row["snapshot"], language)
     if not row["step"]:
         return text["ended" if row["owes"] else "gone"].format(day=day)
-    facts = (
-        row["days_past_due"] and text["days"].format(days=f"{row['days_past_due']:,.0f}"),
-        (row["stage"] or 0) > 1 and text["stage"].format(stage=f"{row['stage']:.0f}"),
-        row["defaulted"] and text["flagged"],
-    )
+    shown = {
+        "days": row["days_past_due"],
+        "stage": (row["stage"] or 0) > 1,
+        "flagged": row["defaulted"],
+    }
+    facts = ", ".join(text[fact].format_map(row) for fact in shown if shown[fact])
     key = "stage_2" if row["step"] == STAGE_2 else "in_arrears"
-    return text[key].format(day=day, facts=", ".join(filter(None, facts)))
+    return text[key].format(day=day, facts=facts)
 
 
 def pd_move_line(move: PdMove | None, language: Language) -> str:
@@ -85,7 +86,11 @@ def _share_key(row: Row) -> str | None:
         return "share"
     if row["bucket"] in DISTRESSED:
         return "held"
-    return "idle" if row["pd_from_share"] > (row["pd_from_statements"] or row["pd_from_rating"] or 1) else None
+    return (
+        "idle"
+        if row["pd_from_share"] > (row["pd_from_statements"] or row["pd_from_rating"] or 1)
+        else None
+    )
 
 
 def _combination(row: Row, share: str | None) -> str | None:

@@ -60,7 +60,9 @@ def _on_rating(row: Row) -> Iterator[Note]:
     if row["agency_rating"]:
         key = "agency_default" if standing.agency_sees_default(row) else "rating"
         gravity = Gravity(1 + (row["basis"] == "rating" or key == "agency_default"))
-        yield _note(key, gravity, row["rated_on"], agency=row["agency"], rating=row["agency_rating"])
+        yield _note(
+            key, gravity, row["rated_on"], agency=row["agency"], rating=row["agency_rating"]
+        )
 
 
 def _on_share(row: Row) -> Iterator[Note]:

@@ -202,7 +202,10 @@ class Account:
         whole = {name: sum(row[name] or 0 for row in rows) for name in names}
         moved = sorted((row for row in rows if row["change_mxn"]), key=_largest_change)
         cells: list[list[Cell]] = [
-            [_say("whole") if row is whole else self._named(row), *self._amounts(row, *parts, sign="+")]
+            [
+                _say("whole") if row is whole else self._named(row),
+                *self._amounts(row, *parts, sign="+"),
+            ]
             for row in (whole, *moved[: self._most_changes])
         ]
         before, now = self._amounts(whole, "expected_loss_before", "expected_loss")

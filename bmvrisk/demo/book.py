@@ -1,4 +1,4 @@
-"""The demo's loan book: month-end snapshots of a fictional lender's loans."""
+"""The demo's loan book: month-end snapshots of a fictional lender's loans, and its ratings."""
 
 import pandas as pd
 
@@ -21,9 +21,13 @@ _LOANS = [
     ("SIESTA", 180, "MXN", "2027-03-31", 0.50, None),
     ("QUIETA", 90, "MXN", "2026-08-31", 0.50, None),
     ("DERIVA", 60, "MXN", "2026-12-15", 0.65, None),
+    ("Empaques El Rezago, S.A. de C.V.", 120, "MXN", "2027-08-31", 0.55, None),  # falls behind
+    ("Crédito Colibrí, S.A. de C.V., SOFOM", 200, "MXN", "2027-01-29", 0.60, None),  # is rated
     ("Talleres Tornillo Suelto", 75, "MXN", "2027-05-31", 0.50, 0.02),
     ("Huertas La Incógnita", 40, "MXN", "2026-10-30", 0.50, None),  # is unassessed
 ]
+_DAYS_PAST_DUE = {"Empaques El Rezago, S.A. de C.V.": (0, 0, 17, 49)}
+_GROUPS = dict.fromkeys(("APALANCA", "VENTISCA"), "Grupo Veleta")
 _REPAID_EACH_MONTH = 0.01
 _NEW_LOAN = ("APALANCA", 450, "MXN", "2032-09-30", 0.45, None)
 
@@ -35,5 +39,14 @@ def demo_book() -> pd.DataFrame:
         loans = pd.DataFrame(_LOANS + [_NEW_LOAN] * (day == _SNAPSHOTS[-1]), columns=columns)
         loans["amount"] = (loans["amount"] * 1e6 * (1 - _REPAID_EACH_MONTH * months)).round()
         references = [f"C-{101 + at}" for at in loans.index]
+        late = {name: days[months] for name, days in _DAYS_PAST_DUE.items()}
+        loans["days_past_due"] = loans["issuer"].map(late).fillna(0)
+        loans["group"] = loans["issuer"].map(_GROUPS)
         snapshots.append(loans.assign(date=day, book="corporate", loan=references))
     return pd.concat(snapshots)
+
+
+def demo_ratings() -> pd.DataFrame:
+    """A fictional agency's ratings of the lender, whose statements could not grade it."""
+    ratings = {"date": ["2024-11-12", "2025-09-26"], "rating": ["A+", "BBB"], "scale": "national"}
+    return pd.DataFrame(ratings).assign(issuer="Crédito Colibrí", agency="Calificadora Ficticia")

@@ -5,7 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from bmvrisk.admin.imports import import_files
-from bmvrisk.demo.book import demo_book
+from bmvrisk.demo.book import demo_book, demo_ratings
 from bmvrisk.demo.market import LAST_DAY, demo_market
 from connectors.errors import InputError
 from connectors.files.options import ReadOptions
@@ -19,6 +19,8 @@ _SETTINGS = """\
 # The demo's home. `bmvrisk demo` empties this folder each time.
 [[watchlist]]
 name = "demo"
+issuers = "all"
+book = "corporate"
 to = ["risk@example.com"]
 
 [report]
@@ -50,9 +52,11 @@ def load_demo(folder: Path) -> Home:
     progress.tell("Making a fictional market")
     (folder / "files").mkdir(parents=True)
     home.settings.write_text(_SETTINGS, encoding="utf-8")
-    for kind, table in (demo_market() | {"exposures": demo_book()}).items():
+    tables = demo_market() | {"exposures": demo_book(), "ratings": demo_ratings()}
+    for kind, table in tables.items():
         file = folder / "files" / f"{kind}.csv"
         table.to_csv(file, index=False)
-        if refusal := import_files(home, kind, [file], ReadOptions())[0].refusal:
+        options = ReadOptions(add_borrowers=kind == "exposures")
+        if refusal := import_files(home, kind, [file], options)[0].refusal:
             raise InputError(refusal)
     return home

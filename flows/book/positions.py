@@ -43,7 +43,9 @@ class Positions:
         loans have no expected loss: unknown, no_grade or no_fix.
         """
         groups = self.loans.groupby("issuer")
-        found = groups[["grade", "pd_1y", "pd_basis", "graded_pd_1y", "unassessed", "group"]].first()
+        found = groups[
+            ["grade", "pd_1y", "pd_basis", "graded_pd_1y", "unassessed", "group"]
+        ].first()
         found[SIGNS] = groups[SIGNS].max()
         found[_AMOUNTS] = groups[_AMOUNTS].sum(min_count=1)
         parts = ["unassessed_mxn", "unconverted_usd"]

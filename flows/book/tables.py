@@ -188,7 +188,9 @@ class BookTables:
         members = self._with_tail.sort_values("exposure_mxn", ascending=False).groupby("group")
         worst = {name: min(own["grade"], key=GRADES.index) for name, own in members}
         names = {name: "; ".join(map(self.positions.label, own.index)) for name, own in members}
-        found = found.assign(worst_grade=found["group"].map(worst), members=found["group"].map(names))
+        found = found.assign(
+            worst_grade=found["group"].map(worst), members=found["group"].map(names)
+        )
         return found.sort_values("exposure_mxn", ascending=False, kind="stable", ignore_index=True)
 
     def _grouped(self, column: str) -> pd.DataFrame:

@@ -68,10 +68,10 @@ def without_shares(db: Database) -> list[Row]:
     """
     query = """
         SELECT issuer, max(period_end) FILTER (s.source IN ('bmv', 'biva')) AS filed,
-            filed IS NULL AND bool_or(i.source <> 'shipped')
-                AND issuer IN (SELECT issuer FROM identifiers) AS client,
+            filed IS NULL AND bool_or(i.source <> 'shipped' AND is_identified) AS client,
             client OR filed IS NULL AND count(period_end) > 0 AS private
-        FROM issuers i ANTI JOIN prices USING (issuer) LEFT JOIN statements s USING (issuer)
+        FROM (SELECT *, issuer IN (SELECT issuer FROM identifiers) AS is_identified FROM issuers) i
+        ANTI JOIN prices USING (issuer) LEFT JOIN statements s USING (issuer)
         WHERE ticker IS NULL AND active AND kind <> 'index' GROUP BY issuer
     """
     return rows(db, query)

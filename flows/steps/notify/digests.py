@@ -96,7 +96,11 @@ def gather_digest(run: Run, message: Row, as_of: date, failures: Sequence[Row]) 
 
 
 def _groups(
-    db: Database, day: date, now: Mapping[str, Row], members: Collection[str], alerted: Iterable[str]
+    db: Database,
+    day: date,
+    now: Mapping[str, Row],
+    members: Collection[str],
+    alerted: Iterable[str],
 ) -> dict[str, Group]:
     """The group of each alerted issuer. One that only a loan book names is a client, and is named
     only to a watchlist that has it."""

@@ -166,7 +166,9 @@ def _failures(db: Database, since: date) -> list[Row]:
     ]
 
 
-def _dossier(db: Database, now: Row, own: Mapping[str, Sequence[Row]], arrears: Row | None) -> Dossier:
+def _dossier(
+    db: Database, now: Row, own: Mapping[str, Sequence[Row]], arrears: Row | None
+) -> Dossier:
     history = issuer_reads.history(db, now["issuer"])
     scored = now["dd"] is not None
     days = moves.scored_days(history) if scored else []
