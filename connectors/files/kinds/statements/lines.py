@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from connectors.errors import InputError
+from connectors.files.cells.captions import why_not_reported
 from connectors.files.cells.checks import check_dates, drop
 from connectors.files.cells.money import count_scale, currencies_of, scales_of
 from connectors.files.cells.table import Table
-from connectors.files.cells.turned import why_not_reported
 from connectors.files.cells.words import CURRENCY, ISSUER, names, plain
 from connectors.files.kinds.naming import with_issuers
 from connectors.files.kinds.securities import abroad

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from connectors.files.cells.captions import CLOSING_DAY
 from connectors.files.cells.checks import doubt, refuse
 from connectors.files.cells.dates import parse_date
 from connectors.files.cells.table import Table
-from connectors.files.cells.turned import CAPTION, CLOSING_DAY
+from connectors.files.cells.turned import CAPTION
 from connectors.files.cells.words import DATE, names, plain
 
 _PERIOD = (
