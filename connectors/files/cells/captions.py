@@ -1,12 +1,12 @@
 """What the words above a row of dates say of each period under them."""
 
 import re
+from dataclasses import replace
+
+import numpy as np
 
 from connectors.errors import InputError
-from connectors.files.cells.date_rows import (
-    LONGEST_CAPTION,
-    period_in,
-)
+from connectors.files.cells.date_rows import LONGEST_CAPTION, DateRow, period_in
 from connectors.files.cells.dates import parse_date
 from connectors.files.cells.grid import Grid
 from connectors.files.cells.words import (
@@ -18,6 +18,7 @@ from connectors.files.cells.words import (
     stated_scale,
 )
 
+_A_SHARE = "a change or a share of a total"
 _NOT_REPORTED = {
     "an estimate": re.compile(
         r"\b(est|estimat\w+|estimad\w+|forecast\w*|proj\w*|proy\w*|pronostic\w+|presupuest\w+|ppto"
@@ -27,10 +28,12 @@ _NOT_REPORTED = {
     "a trailing or current figure": re.compile(
         r"\b(ttm|ltm|udm|u12m|trailing|(last|ultimos) 12)|^current\b"
     ),
-    "a change or a share of a total": re.compile(
-        r"\b(var|variacion|vs|chg|change|cambio|yoy|pct)\b"
-    ),
+    _A_SHARE: re.compile(r"\b(var|variacion|vs|chg|change|cambio|yoy|pct)\b"),
 }
+_ANALYSIS = re.compile(
+    r"\b(vertical|horizontal|common size|porc[ie]+nt\w+|percent\w*|estructura|integracion"
+    r"|crecimiento|growth|diferencia|difference)\b"
+)
 CLOSING_DAY = re.compile(r"\b(?:al|el|y|at|of|and|end(?:s|ed|ing)) (\d\d de [a-z]+|[a-z]+ \d\d)\b")
 
 
@@ -40,10 +43,42 @@ def why_not_reported(caption: str) -> str | None:
     return next((why for why, said in _NOT_REPORTED.items() if said.search(words)), None)
 
 
+def why_derived(caption: str, figures: list[str], repeated: bool) -> str | None:
+    """Why a column is worked out from others, if it is: it holds percentages, or it has a period
+    that is `repeated` under words such as "Análisis vertical".
+    """
+    percent = ["%" in text for text in figures if is_number(text)]
+    derived = sum(percent) > len(percent) / 2 or (repeated and _ANALYSIS.search(plain(caption)))
+    return _A_SHARE if derived else None
+
+
+def without_statistics(grid: Grid, banner: list[int], dates: DateRow) -> Grid:
+    """The grid less the labels and heads of a banner's own figures, such as its growth rates.
+
+    Their "12 months" or "Book Value" says nothing of the statements. A unit is kept.
+    """
+    cells = grid.cells.copy()
+    for row in banner[1:]:
+        figures = np.array([_is_figure(text) for text in grid.cells[row].tolist()])
+        if figures[list(dates.texts)].all():
+            continue
+        places = [(row, at - 1) for at in np.flatnonzero(figures) if at]
+        if np.count_nonzero(grid.cells[row - 1, figures]) > 1:
+            places += [(row - 1, at) for at in np.flatnonzero(figures)]
+        for place in places:
+            if not units_in(cells[place]):
+                cells[place] = ""
+    return replace(grid, cells=cells)
+
+
+def _is_figure(text: str) -> bool:
+    return bool(text) and (is_missing(text) or (is_number(text) and not period_in(text, 1)))
+
+
 def is_caption(grid: Grid, row: int, first: int) -> bool:
     """Words over the periods, and not a banner's `Currency:` or a row of figures."""
     cells = [text for text in grid.cells[row, first:].tolist() if not is_missing(text)]
-    figures = any(is_number(text) and not period_in(text, 1) for text in cells)
+    figures = any(map(_is_figure, cells))
     figures |= bool({"si", "yes", "no"}.intersection(map(plain, cells)))
     return (
         bool(cells) and not figures and not any(":" in text or states_unit(text) for text in cells)

@@ -8,15 +8,13 @@ from connectors.errors import InputError
 from connectors.files.cells.dates import Written, parse_date
 from connectors.files.cells.grid import Grid
 from connectors.files.cells.layout import SEARCHED_ROWS, hits
-from connectors.files.cells.words import (
-    is_number,
-    plain,
-)
+from connectors.files.cells.words import is_number, plain
 
 _NOT_THE_PERIOD = re.compile(
     r"\bfil(ed|ing)|publi|release|restate|reinstat|\bstart|inici|envio|entrega|consulta|descarga"
     r"|download|printed|updated|aprobacion|vencimiento|maturity"
 )
+_NAMES_A_DAY = re.compile(r"\b(date|fecha|on|el|start|inicio?|vencimiento|maturity)\b|^filed$")
 _PART_OF_YEAR = re.compile(r"\b(trim\w*|quarter|sem\w*|half|[qths][1-4]|[1-4][qths])\b")
 LONGEST_CAPTION = 12
 WIDEST_LABELS = 20
@@ -37,6 +35,12 @@ class DateRow:
         return all(re.fullmatch(r"\d{4,6}(\.0+)?", text) for text in self.texts.values())
 
     @property
+    def of_events(self) -> bool:
+        """Labelled as days of filing, maturity or the like. A long label is a title."""
+        label = plain(" ".join(self.labels))
+        return len(label) < 40 and bool(_NOT_THE_PERIOD.search(label))
+
+    @property
     def likeness(self) -> tuple[bool, int, int, bool]:
         ends, count = sum(one.ends_month for one in self.written), len(self.texts)
         return count > 1 and not self.are_numbers, ends, count, self.written[0].precision == "day"
@@ -49,16 +53,27 @@ class DateRow:
         return self.are_numbers and not (len(days) == len(self.written) and in_step)
 
 
-def rows_of_periods(grid: Grid, rows: list[int], known: set[str]) -> list[DateRow]:
+def heading_row(grid: Grid, rows: list[int], known: set[str]) -> DateRow | None:
+    """The row most like the heads of periods, among these."""
+    dated = _dated_rows(grid, rows, known)
+    # With no other dates, a corner that says "restated" or "as filed" speaks of the figures.
+    found = [one for one in dated if not one.of_events] or [
+        one
+        for one in dated
+        if all(written.ends_month for written in one.written)
+        and not _NAMES_A_DAY.search(plain(" ".join(one.labels)))
+    ]
+    return max(found, key=lambda one: one.likeness, default=None)
+
+
+def _dated_rows(grid: Grid, rows: list[int], known: set[str]) -> list[DateRow]:
     found = []
     for dates in filter(None, (dates_in(grid, row, LONGEST_CAPTION) for row in rows)):
         label = plain(" ".join(dates.labels))
         is_line = hits(dates.labels, known) and not re.search(
             "year|ano|anio|ejercicio|period|fecha|date", label
         )
-        amounts = dates.are_amounts or (dates.are_numbers and is_line)
-        # A long label is a title, and may speak of anything.
-        if not amounts and not (len(label) < 40 and _NOT_THE_PERIOD.search(label)):
+        if not (dates.are_amounts or (dates.are_numbers and is_line)):
             found.append(dates)
     return found
 
@@ -103,7 +118,7 @@ def refuse_other_periods(
     grid: Grid, name: str, dates: DateRow, rows: list[int], known: set[str]
 ) -> None:
     """A second statement further down may have other dates over the same columns."""
-    for other in rows_of_periods(grid, rows, known):
+    for other in (one for one in _dated_rows(grid, rows, known) if not one.of_events):
         if other.are_numbers and not (
             dates.are_numbers
             and other.texts.keys() == dates.texts.keys()

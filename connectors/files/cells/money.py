@@ -134,6 +134,8 @@ def currencies_of(table: Table, columns: list[int]) -> pd.Series:
         return found
     labels = [table.label(at) + " USD" * (at in table.dollar_columns) for at in columns]
     titles = [*table.titles, *_cells_of_scale(table)]
+    # A bar parts one statement from another, as in Morningstar's "Fiscal year ends ... | MXN".
+    titles = [part.strip() for text in titles for part in text.split(" | ")]
     phrases = {phrase: text for text in titles for phrase in _unit_phrases(_about_money(text))}
     phrases |= {label: label for label in labels if all(map(currency_in, labels))}
     stated = {code: text for phrase, text in phrases.items() if (code := currency_in(phrase))}

@@ -11,17 +11,19 @@ from connectors.files.cells.captions import (
     is_caption,
     states_unit,
     units_in,
+    why_derived,
     why_not_reported,
     within_year,
+    without_statistics,
 )
 from connectors.files.cells.date_rows import (
     LONGEST_CAPTION,
     WIDEST_LABELS,
     DateRow,
     dates_in,
+    heading_row,
     period_in,
     refuse_other_periods,
-    rows_of_periods,
 )
 from connectors.files.cells.dates import parse_date
 from connectors.files.cells.grid import Grid
@@ -57,11 +59,7 @@ def turn_days(grid: Grid, name: str, known: set[str]) -> Layout | None:
 def turn_periods(grid: Grid, name: str, known: set[str]) -> Layout | None:
     """Lines down the side and periods across the top, as statements are printed."""
     rows = np.flatnonzero((grid.cells != "").any(axis=1)).tolist()
-    dates = max(
-        rows_of_periods(grid, rows[:SEARCHED_ROWS], known),
-        key=lambda one: one.likeness,
-        default=None,
-    )
+    dates = heading_row(grid, rows[:SEARCHED_ROWS], known)
     # A header of its own below a banner's "Año, 2023" means a row for each period.
     for row in grid.cells[[row for row in rows[:SEARCHED_ROWS] if dates and row > dates.row]]:
         if dates and hits(row[:1], known) and hits(row[min(dates.texts) :], known) > 1:
@@ -81,6 +79,7 @@ def turn_periods(grid: Grid, name: str, known: set[str]) -> Layout | None:
     # Rows such as "issuer" may stand above the dates. A banner's statistics fill fewer cells.
     above = [row for row in named if row < dates.row and all(grid.cells[row, list(dates.texts)])]
     banner = [row for row in rows[:at] if row not in above]
+    grid = without_statistics(grid, banner, dates)
     heads = [
         row
         for row in banner[-2:] + rows[at + 1 : at + 2]
@@ -92,7 +91,7 @@ def turn_periods(grid: Grid, name: str, known: set[str]) -> Layout | None:
     titles.append(dates.labels)
 
     over = [[""] * first + spread(grid.cells[row, first:].tolist()) for row in heads]
-    periods, captions, skipped, year = {}, {}, dict[str, list[int]](), ""
+    periods, captions, skipped, year = dict[int, str](), {}, dict[str, list[int]](), ""
     for column in range(first, grid.cells.shape[1]):
         own, words = grid.cells[dates.row, column], [row[column] for row in over]
         period = dates.texts.get(column, "")
@@ -100,14 +99,16 @@ def turn_periods(grid: Grid, name: str, known: set[str]) -> Layout | None:
         if year:
             period = within_year(year, words) or (period and closing_day(year, titles, name))
         caption = " ".join(" ".join([*words, own]).split())
+        figures = grid.cells[lines, column].tolist()
         why = (
             why_not_reported(caption)
             or why_not_reported(own)
             or (None if period else "no date over it")
+            or why_derived(caption, figures, repeated=period in periods.values())
         )
         if not why:
             periods[column], captions[column] = period, caption
-        elif any(map(is_number, grid.cells[lines, column])):
+        elif any(map(is_number, figures)):
             skipped.setdefault(why, []).append(column + 1)
     if not periods:
         raise InputError(f"{name}: no column holds reported figures, only {' or '.join(skipped)}.")

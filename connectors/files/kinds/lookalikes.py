@@ -6,6 +6,10 @@ from itertools import pairwise
 from connectors.files.cells.words import plain
 from connectors.issuers import Directory, Issuer
 
+# A ticker as vendors mark it: `BMV:ACME`, `MEX:ACME`, `ACME* MM` or `ACME.MX`.
+TICKER = re.compile(
+    r"(?<![\w&-])(?P<exchange>(?:BMV|X?MEX):)?(?P<key>[\w&-]+)(?(exchange)|(?:\*? MM|\.MX)\b)"
+)
 _LEGAL_FORM = re.compile(r"\bS\. ?A\b.*|\(.*", re.IGNORECASE)
 # Words that tell no company from another: those of exports, of saved copies, and of legal names.
 _USUAL = re.compile(
@@ -25,6 +29,14 @@ _USUAL = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+def down_to_ticker(titles: list[str], directory: Directory) -> list[str]:
+    """The titles as far as the first with a listed issuer's marked ticker. Empty if none has."""
+    for at, text in enumerate(titles):
+        if any(directory.find(one["key"]) for one in TICKER.finditer(text)):
+            return titles[: at + 1]
+    return []
 
 
 def leftover_words(text: str, issuer: Issuer) -> list[str]:

@@ -10,10 +10,10 @@ import pandas as pd
 from connectors.errors import InputError
 from connectors.files.cells.checks import drop, refuse
 from connectors.files.cells.table import Table
-from connectors.files.cells.words import ISSUER, names
+from connectors.files.cells.words import ISSUER, names, plain
 from connectors.files.kinds import borrowers
 from connectors.files.kinds.borrowers import find_issuer
-from connectors.files.kinds.lookalikes import leftover_words, lookalike
+from connectors.files.kinds.lookalikes import TICKER, down_to_ticker, leftover_words, lookalike
 from connectors.files.kinds.near_misses import EVERYDAY
 from connectors.issuers import Directory
 
@@ -100,6 +100,8 @@ def sole_issuer(table: Table, directory: Directory) -> str:
             + ("" if mentioned else f"In the file's name, {directory.not_listed(table.stem)}")
         )
     issuer = next(one for one in directory if one.issuer == mentioned[0])
+    # Under a ticker stand its industry and the like, whose words may be another firm's name.
+    texts["the title"] = " ".join(down_to_ticker(table.titles, directory)) or title
     for place, text in texts.items():
         if other := lookalike(text, issuer, directory):
             raise InputError(
@@ -125,12 +127,15 @@ def _mentioned(text: str, directory: Directory, prose: bool = False) -> set[str]
     text = re.sub(r"\(\d+\)", "", unicodedata.normalize("NFC", text)).strip()
     if whole := find_issuer(directory, text):
         return {whole}
-    marked = (find_issuer(directory, key) for key in re.findall(r"\b(?:BMV|MEX):([\w&-]+)", text))
+    marked = (find_issuer(directory, one["key"]) for one in TICKER.finditer(text))
     found = set(filter(None, marked))
+    # Beside its ticker, a firm's own name means no other: "MEX:KOFUBL - Coca-Cola Femsa".
+    own = plain(" ".join(one.name or "" for one in directory if one.issuer in found)).split()
     for token in re.findall(r"(?:[^\W_]|[&^.*-])+", text):
         for word in [token] if directory.find(token) else re.split(r"[.-]", token):
             doubtful = len(word) <= 2 or word.upper() in EVERYDAY
             stands_out = word.isupper() and len(word) > 1 and not text.isupper() and not prose
-            if (issuer := directory.find(word)) and (stands_out or not doubtful):
+            issuer = None if plain(word) in own else directory.find(word)
+            if issuer and (stands_out or not doubtful):
                 found.add(issuer.issuer)
     return found

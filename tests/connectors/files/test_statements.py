@@ -57,9 +57,10 @@ def test_capital_iq():
         "Income Statement": sheets.CAPITAL_IQ_INCOME,
         "Balance Sheet": sheets.CAPITAL_IQ_BALANCE,
     }
-    assert (
-        found(book, "issuer period_end published currency")[0] == "ACME,2022-12-31,2024-02-27,USD"
-    )
+    assert found(book, "issuer period_end published currency")[:2] == [
+        "ACME,2022-12-31,,USD",
+        "ACME,2023-12-31,2024-02-27,USD",
+    ]
     assert in_millions(book, f"total_liabilities equity short_term_debt shares {EARNED}") == [
         "2400,1400,150,810,3500,300,38,180,12",
         "2500,1500,120,800,3700,320,40,200,12",

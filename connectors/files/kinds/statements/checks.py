@@ -8,7 +8,7 @@ import pandas as pd
 from connectors.files.cells.checks import doubt, refuse
 from connectors.files.cells.money import FEW_SHARES
 from connectors.files.cells.table import Table
-from connectors.files.kinds.statements.lines import BALANCE, COUNTS, PARTS
+from connectors.files.kinds.statements.labels import BALANCE, COUNTS, PARTS
 
 # Real liabilities have moved 4.5 times in a quarter; the smallest slip of the keyboard is 10.
 _IMPLAUSIBLE_STEP = 8

@@ -1,9 +1,6 @@
 """The lines of one sheet, found by their labels and brought to whole units of their currency."""
 
 import re
-import tomllib
-from dataclasses import dataclass
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -14,29 +11,22 @@ from connectors.files.cells.checks import check_dates, drop
 from connectors.files.cells.money import count_scale, currencies_of, scales_of
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import CURRENCY, ISSUER, names, plain
+from connectors.files.kinds.lookalikes import down_to_ticker
 from connectors.files.kinds.naming import with_issuers
 from connectors.files.kinds.securities import abroad
+from connectors.files.kinds.statements.debts import with_debts
+from connectors.files.kinds.statements.labels import (
+    BALANCE,
+    COUNTS,
+    INCOME,
+    PARTS,
+    TWELVE_MONTHS,
+    VENDORS,
+    Vendor,
+)
 from connectors.files.kinds.statements.periods import PERIOD_COLUMNS, income_months, period_ends
 from connectors.issuers import Directory
 
-
-@dataclass(frozen=True)
-class _Vendor:
-    name: str
-    known_by: list[str]
-    scale: float | None = None
-    zero_is_empty: bool = False
-    counts_traded_units: bool = False
-    ignore_published: bool = False
-
-
-_DATA = tomllib.loads(files(__package__).joinpath("labels.toml").read_text(encoding="utf-8"))
-_VENDORS = [_Vendor(name, **customs) for name, customs in _DATA["vendors"].items()]
-BALANCE, PARTS, INCOME, COUNTS = (
-    {line: names(labels) for line, labels in _DATA[group].items()}
-    for group in ("balance", "parts", "income", "counts")
-)
-TWELVE_MONTHS = {f"{line}_12m": (f"{line}_12m", f"ttm_{line}", f"{line}_ttm") for line in INCOME}
 _FISCAL_YEAR = {f"fy_{line}": (f"fy_{line}",) for line in INCOME}
 _LABELS = BALANCE | PARTS | INCOME | TWELVE_MONTHS | _FISCAL_YEAR | COUNTS
 _PUBLISHED = names(
@@ -53,7 +43,10 @@ _SUMS = {
 # Without one of these a statement is still of use, so a fault in its cells only leaves it out.
 _SPARE = {"revenue", "depreciation", "current_assets", "retained_earnings"}
 _SPARE |= {*PARTS, *TWELVE_MONTHS, *_FISCAL_YEAR}
-_DEBTS = ["short_term_borrowings", "current_portion_of_debt"]
+# A row of zeros under one of these lines' labels is a heading, unless it says that it is a total.
+_SECTIONS = {"current_assets", "current_liabilities", "noncurrent_liabilities", "equity"}
+# Capital IQ's footnote on "foreign companies listed as ADRs" stands under every firm's sheet.
+_OF_FIRMS_IN_GENERAL = re.compile(r"\bfor (\w+ ){0,3}companies\b")
 _OTHER_BASIS = re.compile(
     r"\b(no consolidad\w+|unconsolidated|non consolidated|parent only|consolid\w* no"
     r"|(?<!consolidados e )individuales(?! y consolid)|(aj\w*|adj\w*) (p|por|for|by) infl\w*)\b"
@@ -74,7 +67,7 @@ def read_lines(
 
     `scale` serves a sheet that states none.
     """
-    vendor = next((one for one in _VENDORS if any(map(table.headed, one.known_by))), None)
+    vendor = next((one for one in VENDORS if any(map(table.headed, one.known_by))), None)
     frame = period_ends(table)
     wanted = wanted + [f"fy_{line}" for line in INCOME if f"{line}_12m" in wanted]
     columns = {line: at for line in wanted if (at := _column(table, frame, line)) is not None}
@@ -96,10 +89,7 @@ def read_lines(
         elif line in INCOME and _LOSS.match(plain(table.header[at])) and frame[line].min() >= 0:
             frame[line] = 0 - frame[line]
             table.warnings.append(f"The figures of {table.header[at]!r} are taken as losses.")
-    frame["published"] = np.datetime64("NaT", "s")
-    published = table.find(_PUBLISHED[:1] if vendor and vendor.ignore_published else _PUBLISHED)
-    if published is not None:
-        frame["published"] = table.dates(published)
+    frame["published"] = _published(table, vendor)
     frame["currency"] = currencies_of(table, list(money.values()))
     _doubt_other_basis(table, list(money.values()))
     frame = _reported(table, with_issuers(table, frame, directory))
@@ -113,7 +103,7 @@ def read_lines(
     if vendor:
         table.note(f"The labels are those of {vendor.name}")
         frame = _vendors_count(table, frame, vendor, directory)
-    return _completed(table, frame), scale
+    return _completed(table, with_debts(table, frame)), scale
 
 
 def _column(table: Table, frame: pd.DataFrame, line: str) -> int | None:
@@ -122,7 +112,7 @@ def _column(table: Table, frame: pd.DataFrame, line: str) -> int | None:
     if found and "%" in table.header[found[0]] and line not in table.options.headers:
         return None
     try:
-        if (at := table.find(_LABELS[line], line)) is not None:
+        if (at := _past_zeros(table, line)) is not None:
             frame[line] = table.numbers(at)
     except InputError as error:
         minor = line not in ("total_assets", "total_liabilities", "current_liabilities", "shares")
@@ -136,6 +126,47 @@ def _column(table: Table, frame: pd.DataFrame, line: str) -> int | None:
             table.warnings.append(f"Excel seems to have rounded {table.quote(row, at)}.")
             break
     return at
+
+
+def _past_zeros(table: Table, line: str) -> int | None:
+    """The column of a line. In a printed sheet, a heading may be filled with zeros."""
+    labels = _LABELS[line]
+    first = table.matches(labels, line)[:1]
+    # Interest may well be zero beside finance costs that are not.
+    as_it_stands = not table.turned or line in (*table.options.headers, "interest_expense")
+    if as_it_stands or not first or _filled(table, first[0]):
+        return table.find(labels, line)
+    for at in (at for label in labels for at in table.matches([label], line)):
+        if _filled(table, at) and "%" not in table.header[at]:
+            table.note(f"{line}: row {table.header[at]!r}")
+            return at
+    if line in _SECTIONS and not re.search("total|suma", plain(table.header[first[0]])):
+        table.warnings.append(
+            f"{table.header[first[0]]!r} holds only zeros, so it is taken for a heading. Name the "
+            f"row of its total with --column {line}=LABEL."
+        )
+        return None
+    return table.find(labels, line)
+
+
+def _filled(table: Table, column: int) -> bool:
+    return any(re.search("[1-9]", text) for text in table.text(column))
+
+
+def _published(table: Table, vendor: Vendor | None) -> np.ndarray:
+    """The day on which each period was first published, or NaT.
+
+    A sheet with a "Restatement Type" gives that day only for the periods marked as original.
+    """
+    kind = table.find(["restatement type"]) if table.turned or vendor else None
+    believed = kind is None and not (vendor and vendor.ignore_published)
+    days = np.full(len(table), np.datetime64("NaT", "s"))
+    if (column := table.find(_PUBLISHED if believed else _PUBLISHED[:1])) is not None:
+        return table.dates(column)
+    if kind is not None and (column := table.find(_PUBLISHED)) is not None:
+        original = table.labels(kind).str.lower().isin(["o", "original"])
+        return np.where(original, table.dates(column), days)
+    return days
 
 
 def _doubt_other_basis(table: Table, columns: list[int]) -> None:
@@ -160,13 +191,16 @@ def _reported(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _vendors_count(
-    table: Table, frame: pd.DataFrame, vendor: _Vendor, directory: Directory
+    table: Table, frame: pd.DataFrame, vendor: Vendor, directory: Directory
 ) -> pd.DataFrame:
     """A vendor restates its count for splits, as it does its prices, so it counts traded units."""
     if "shares" not in frame or "traded_units" in frame or "shares" in table.options.headers:
         return frame
     per_unit = frame["issuer"].map({one.issuer: one.shares_per_unit for one in directory})
-    if listing := abroad(" ".join([table.stem, *table.titles])):
+    titles = [text for text in table.titles if not _OF_FIRMS_IN_GENERAL.search(plain(text))]
+    # The vendor's own Mexican ticker outranks what the file was named.
+    name = "" if down_to_ticker(titles, directory) else table.stem
+    if listing := abroad(" ".join([name, *titles])):
         doubted = f"{listing[0].upper()} suggests that it counts receipts traded abroad"
     elif (per_unit != 1).any() and not vendor.counts_traded_units:
         doubted = (
@@ -186,8 +220,6 @@ def _completed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         if total not in frame and set(parts) <= set(frame):
             frame[total] = frame[parts].sum(axis=1, skipna=False)
             table.note(f"{total}: the sum of {' and '.join(parts)}")
-    if "short_term_debt" not in frame and set(_DEBTS) & set(frame):
-        frame["short_term_debt"] = frame.filter(_DEBTS).sum(axis=1, min_count=1)
     for line in (line for line in INCOME if f"fy_{line}" in frame):
         # The year's figure, repeated on its earlier quarters, was not yet known in them.
         year, month = frame.pop(f"fy_{line}"), frame["period_end"].dt.month

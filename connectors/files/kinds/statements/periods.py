@@ -10,7 +10,7 @@ from connectors.files.cells.checks import doubt, refuse
 from connectors.files.cells.dates import parse_date
 from connectors.files.cells.table import Table
 from connectors.files.cells.turned import CAPTION
-from connectors.files.cells.words import DATE, names, plain
+from connectors.files.cells.words import DATE, is_date_name, names, plain
 
 _PERIOD = (
     *names("period_end, periodo, period, fin de periodo, fin del periodo, fecha de cierre"),
@@ -18,7 +18,7 @@ _PERIOD = (
     *DATE,
 )
 _QUARTER = names("quarter, trimestre")
-_YEAR = names("year, año, ejercicio, anio")
+_YEAR = names("year, año, ejercicio, anio, fiscal year")
 _MONTHS = names("income_months, meses, months")
 PERIOD_COLUMNS = (*_PERIOD, *_QUARTER, *_YEAR)
 
@@ -30,6 +30,11 @@ _SO_MANY_MONTHS = re.compile(rf"\b(3|6|9|12|{'|'.join(_NUMBERS)}) ?(?:months?|me
 _TO_DATE = re.compile(r"\b(acumulad[oa]s?|ytd|year to date|en el ejercicio|1[sh]\d\d(\d\d)?)\b")
 _SINCE_JANUARY = re.compile(
     r"\b(0?1o? de enero al|jan(uary)? 0?1 to|(ene|jan)[a-z]* (a |to )?(mar|jun|sep|d[ie]c)[a-z]*)\b"
+)
+_YEAR_ENDS = re.compile(
+    r"\b(?:(?:fiscal|financial) years? end\w*|years? ends|fye|cierre (?:fiscal|del ejercicio)"
+    r"|(?:ejercicio|ano)(?: fiscal| social)? (?:termina|cierra|concluye))"
+    r"(?: (?:in|on|is|el|en|al))? ((?:\d\d?[a-z]* (?:de )?)?[a-z]+(?: \d\d?\b)?)"
 )
 _NOTE = re.compile(r"(notas?|notes?|fuentes?|sources?)\b")
 _TRAILING = re.compile(r"\b(ttm|ltm|udm|trailing)\b")
@@ -49,7 +54,7 @@ SAY_MONTHS = "Give --months 3, --months 12 or --months ytd, or an income_months 
 def period_ends(table: Table) -> pd.DataFrame:
     """`period_end`, and `quarter` (1 to 4, or 4D for the audited year) where the file gives it."""
     frame = pd.DataFrame({"row": np.arange(len(table)), "quarter": None})
-    at_period, at_quarter = table.find(_PERIOD), table.find(_QUARTER)
+    at_period, at_quarter = _period_column(table), table.find(_QUARTER)
     if at_quarter is not None:
         written = table.labels(at_quarter)
         short = written.str.upper().str.extract(r"^[QT]?(4D|[1-4])(?:[QT]|\.0)?$")[0]
@@ -64,7 +69,7 @@ def period_ends(table: Table) -> pd.DataFrame:
         )
         frame["quarter"] = short
     if at_period is not None:
-        ends = table.periods(at_period)[0]
+        ends = _fiscal_ends(table, at_period)
         if "period_end" in frame:
             refuse(
                 table,
@@ -76,7 +81,7 @@ def period_ends(table: Table) -> pd.DataFrame:
             )
         frame["period_end"] = ends
     elif "period_end" not in frame:
-        at_year = None if at_quarter is None else table.find(_YEAR)
+        at_year = None if at_quarter is None else _year_column(table)
         if at_year is None:
             raise table.lacks(_PERIOD, "It takes dates, or quarters such as 2024Q3 and 3T24.")
         year = table.labels(at_year).str.extract(r"^((?:19|20)\d\d)(?:\.0)?$")[0]
@@ -89,6 +94,41 @@ def period_ends(table: Table) -> pd.DataFrame:
         "the period ends on {period_end:%Y-%m-%d}, not at the end of a month.",
     )
     return frame
+
+
+def _period_column(table: Table) -> int | None:
+    """The column of periods. That of years serves where no other column divides them."""
+    column = table.find(_PERIOD)
+    if column is None and not table.matches((*_QUARTER, *names("mes, month, semestre, half"))):
+        return _year_column(table)
+    return column
+
+
+def _year_column(table: Table) -> int | None:
+    """The column of years, or the dates of an index that pandas wrote with no name."""
+    column = table.find(_YEAR)
+    unnamed = (at for at, text in enumerate(table.header) if is_date_name(text))
+    return next(filter(table.holds_dates, unnamed), None) if column is None else column
+
+
+def _fiscal_ends(table: Table, column: int) -> np.ndarray:
+    """Each period's last day. A bare year ends when a title or note says that fiscal years do."""
+    ends, precision = table.periods(column)
+    said = (day for row in table.asides for day in _YEAR_ENDS.findall(plain(" ".join(row))))
+    days = {day for text in said if (day := parse_date(f"{text} 2000").dmy)}
+    if all(day.month == 12 for day in days):
+        return ends
+    for row in np.flatnonzero(precision == "quarter")[:1].tolist():
+        table.doubt(
+            f"the fiscal year ends in {min(days):%B}, so {table.quote(row, column)} may be a "
+            "fiscal quarter. Write the date on which each period ends.",
+            "If the quarters are the calendar's",
+        )
+    for row in np.flatnonzero(precision == "year").tolist():
+        if len({day.month for day in days}) > 1:
+            raise table.error(row, "the file names several ends of the year. Write the full date.")
+        ends[row] = min(days) + pd.DateOffset(years=pd.Timestamp(ends[row]).year - 2000)
+    return ends
 
 
 def income_months(table: Table, frame: pd.DataFrame, columns: list[int]) -> pd.Series:
@@ -107,7 +147,8 @@ def income_months(table: Table, frame: pd.DataFrame, columns: list[int]) -> pd.S
     if column is not None:
         return months
 
-    at_period, at_caption = table.find(_PERIOD), table.find([CAPTION, "periodicidad", "frequency"])
+    at_period = _period_column(table)
+    at_caption = table.find([CAPTION, "periodicidad", "frequency"])
     at_caption = at_period if at_caption is None else at_caption
     captions = pd.Series(
         "" if at_caption is None else np.array(table.text(at_caption))[rows], frame.index
@@ -131,6 +172,7 @@ def income_months(table: Table, frame: pd.DataFrame, columns: list[int]) -> pd.S
     said = captions.map(_stated).astype(object)
     for words, meaning in (
         (over(_YEARLY) & ~headed, "12"),
+        (over(re.compile("quarterly data")) & (_stated(heading) != "ytd"), "3"),
         (_is_about(heading, ends), _stated(heading)),
         (over(_SINCE_JANUARY, general * table.turned), "ytd"),
         (over(re.compile("quarterly|trimestral")), "3"),

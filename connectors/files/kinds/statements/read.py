@@ -9,15 +9,8 @@ from connectors.files.cells.checks import doubt, drop, refuse, unique
 from connectors.files.cells.table import Table
 from connectors.files.kinds.naming import issuer_column, sole_issuer
 from connectors.files.kinds.statements.checks import check_sheets
-from connectors.files.kinds.statements.lines import (
-    BALANCE,
-    COUNTS,
-    INCOME,
-    PARTS,
-    TWELVE_MONTHS,
-    lines_in,
-    read_lines,
-)
+from connectors.files.kinds.statements.labels import BALANCE, COUNTS, INCOME, PARTS, TWELVE_MONTHS
+from connectors.files.kinds.statements.lines import lines_in, read_lines
 from connectors.files.kinds.statements.periods import SAY_MONTHS, runs_to_date
 from connectors.issuers import Directory
 
