@@ -34,6 +34,11 @@ _ANALYSIS = re.compile(
     r"\b(vertical|horizontal|common size|porc[ie]+nt\w+|percent\w*|estructura|integracion"
     r"|crecimiento|growth|diferencia|difference)\b"
 )
+YEAR_ENDS = re.compile(
+    r"\b(?:(?:fiscal|financial) years? end\w*|years? ends|fye|cierre (?:fiscal|del ejercicio)"
+    r"|(?:ejercicio|ano)(?: fiscal| social)? (?:termina|cierra|concluye))"
+    r"(?: (?:in|on|is|el|en|al))? ((?:\d\d?[a-z]* (?:de )?)?[a-z]+(?: \d\d?\b)?)"
+)
 CLOSING_DAY = re.compile(r"\b(?:al|el|y|at|of|and|end(?:s|ed|ing)) (\d\d de [a-z]+|[a-z]+ \d\d)\b")
 
 

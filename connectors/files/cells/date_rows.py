@@ -41,6 +41,12 @@ class DateRow:
         return len(label) < 40 and bool(_NOT_THE_PERIOD.search(label))
 
     @property
+    def repeats_a_day(self) -> bool:
+        """A day with no year in each column, as in "Fiscal year end, Sep 30, Sep 30"."""
+        first, *others = self.texts.values()
+        return set(others) == {first} and bool(re.fullmatch(r"[A-Za-z.]+ 3[01]", first))
+
+    @property
     def likeness(self) -> tuple[bool, int, int, bool]:
         ends, count = sum(one.ends_month for one in self.written), len(self.texts)
         return count > 1 and not self.are_numbers, ends, count, self.written[0].precision == "day"
@@ -73,7 +79,7 @@ def _dated_rows(grid: Grid, rows: list[int], known: set[str]) -> list[DateRow]:
         is_line = hits(dates.labels, known) and not re.search(
             "year|ano|anio|ejercicio|period|fecha|date", label
         )
-        if not (dates.are_amounts or (dates.are_numbers and is_line)):
+        if not (dates.are_amounts or dates.repeats_a_day or (dates.are_numbers and is_line)):
             found.append(dates)
     return found
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from connectors.errors import InputError
 from connectors.files.cells.captions import (
+    YEAR_ENDS,
     closing_day,
     is_caption,
     states_unit,
@@ -174,6 +175,8 @@ def _turned(
             [text] for text in headings if states_unit(text) or (not kept and currency_in(text))
         ]
         titles += [[text] for text in (*headings, *labels) if _SPAN.search(plain(text))]
+        said = [*headings, f"{labels[0]} {figures[0]}"]
+        titles += [[text] for text in said if YEAR_ENDS.search(plain(text))]
         notes = []
         label = next((text for text in labels if hits([text], known)), labels[0])
         coded = re.fullmatch(r"[A-Z\d]+(_[A-Z\d]+)+", label) and len(labels) > 1

@@ -116,7 +116,7 @@ def truth_in(text: str) -> bool | None:
 
 
 def is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+−($ ]*\d[\d.,% )eEKMBx+-]*", text))
+    return bool(re.fullmatch(r"[-+−($ ]*\d[\d.,% \xa0\u202f)eEKMBx+-]*", text))
 
 
 def says_dollars(text: str) -> bool:

@@ -157,12 +157,24 @@ YEARS = [TOP[0], ["", "2023", "2024"], OWED, ["Revenue", 4e6, 5e6]]
         (["Fiscal year ends in Feb 29 | MXN"], ["2023-02-28", "2024-02-29"]),
         (["Financial year end: 31st March"], ["2023-03-31", "2024-03-31"]),
         (["Nota: el ejercicio fiscal termina el 30 de junio"], ["2023-06-30", "2024-06-30"]),
+        (["Fiscal year end", "Sep 30", "Sep 30"], ["2023-09-30", "2024-09-30"]),
         (["Fiscal year ends in Dec 31"], ["2023-12-31", "2024-12-31"]),
         (["Nota: el crédito vence el 30 de junio"], ["2023-12-31", "2024-12-31"]),
     ],
 )
 def test_a_note_may_give_the_end_of_the_fiscal_year(note, ends):
     assert found([*YEARS, note], "period_end income_months") == [f"{end},12" for end in ends]
+
+
+def test_the_note_on_the_fiscal_year_may_stand_among_the_lines():
+    sheet = [*YEARS, ["Fiscal year ends in Mar 31"], ["Net income", 1e5, 1e5]]
+    assert found(sheet, "period_end") == ["2023-03-31", "2024-03-31"]
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f"])
+def test_thousands_may_be_parted_by_no_break_spaces(space):
+    sheet = [*TOP, ["Total Liabilities", f"500{space}000", f"600{space}000"]]
+    assert found(sheet, "total_liabilities") == ["500000000", "600000000"]
 
 
 def test_morningstars_note_gives_the_currency():

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from connectors.files.cells.captions import CLOSING_DAY
+from connectors.files.cells.captions import CLOSING_DAY, YEAR_ENDS
 from connectors.files.cells.checks import doubt, refuse
 from connectors.files.cells.dates import parse_date
 from connectors.files.cells.table import Table
@@ -30,11 +30,6 @@ _SO_MANY_MONTHS = re.compile(rf"\b(3|6|9|12|{'|'.join(_NUMBERS)}) ?(?:months?|me
 _TO_DATE = re.compile(r"\b(acumulad[oa]s?|ytd|year to date|en el ejercicio|1[sh]\d\d(\d\d)?)\b")
 _SINCE_JANUARY = re.compile(
     r"\b(0?1o? de enero al|jan(uary)? 0?1 to|(ene|jan)[a-z]* (a |to )?(mar|jun|sep|d[ie]c)[a-z]*)\b"
-)
-_YEAR_ENDS = re.compile(
-    r"\b(?:(?:fiscal|financial) years? end\w*|years? ends|fye|cierre (?:fiscal|del ejercicio)"
-    r"|(?:ejercicio|ano)(?: fiscal| social)? (?:termina|cierra|concluye))"
-    r"(?: (?:in|on|is|el|en|al))? ((?:\d\d?[a-z]* (?:de )?)?[a-z]+(?: \d\d?\b)?)"
 )
 _NOTE = re.compile(r"(notas?|notes?|fuentes?|sources?)\b")
 _TRAILING = re.compile(r"\b(ttm|ltm|udm|trailing)\b")
@@ -114,7 +109,7 @@ def _year_column(table: Table) -> int | None:
 def _fiscal_ends(table: Table, column: int) -> np.ndarray:
     """Each period's last day. A bare year ends when a title or note says that fiscal years do."""
     ends, precision = table.periods(column)
-    said = (day for row in table.asides for day in _YEAR_ENDS.findall(plain(" ".join(row))))
+    said = (day for row in table.asides for day in YEAR_ENDS.findall(plain(" ".join(row))))
     days = {day for text in said if (day := parse_date(f"{text} 2000").dmy)}
     if all(day.month == 12 for day in days):
         return ends
