@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from benchmarks import commands, estimator, market, portfolio, start_up
+from benchmarks import commands, estimator, lender, market, portfolio, start_up
 from flows.runtime.home import Home
 
 
@@ -27,6 +27,7 @@ def main() -> None:
     show(estimator.measure())
     with tempfile.TemporaryDirectory() as scratch:
         show(start_up.measure(Path(scratch, "real")))
+        show(lender.measure(Path(scratch, "lender")))
         usual = built(Path(scratch, "usual"), 140)
         show(commands.scoring(usual, 140))
         show(commands.the_rest(usual))

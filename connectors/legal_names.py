@@ -9,7 +9,7 @@ _FORM = re.compile(
     r"|sadecv|sabdecv|sapidecv|ac|inc|llc|ltd)( .*)?$"
 )
 _FINANCIAL = re.compile(
-    r"\b(sofom|sofipo|sofol|sofinco|socap|sfp|enr|ifpe|afore|bank|banca|financiera|financiero"
+    r"sofom|sofipo|\b(sofol|sofinco|socap|sfp|enr|ifpe|afore|bank|banca|financiera|financiero"
     r"|banco(?! de (alimentos|hielo|materiales|ojos|sangre))|union de credito|casa de bolsa"
     r"|caja (popular|solidaria|de ahorros?)|ahorro y prestamo|arrendadora|factoraje|hipotecaria"
     r"|microfinanciera|aseguradora|afianzadora|(?<!agente de )seguros|fianzas)\b"

@@ -112,7 +112,8 @@ def rated_month_ends(db: Database, years: int) -> pd.DataFrame:
         SELECT m.agency, m.scale, m.issuer, month, whole, dd, letters
         FROM months m ASOF JOIN rated r
         ON r.issuer = m.issuer AND r.agency = m.agency AND r.scale = m.scale AND m.as_of >= r.date
-        WHERE r.date >= m.as_of - to_years(?) ORDER BY m.agency, month, m.issuer
+        WHERE r.date >= m.as_of - to_years(?) AND coalesce(withdrawn_on > m.as_of, true)
+        ORDER BY m.agency, month, m.issuer
         """,
         [years],
     ).df()

@@ -7,7 +7,7 @@ import pandas as pd
 from connectors.errors import InputError
 from connectors.files.cells.checks import doubt, drop, refuse, unique
 from connectors.files.cells.table import Table
-from connectors.files.kinds.naming import issuer_column, sole_issuer
+from connectors.files.kinds.naming import names_issuers, sole_issuer
 from connectors.files.kinds.statements.checks import check_sheets
 from connectors.files.kinds.statements.labels import BALANCE, COUNTS, INCOME, PARTS, TWELVE_MONTHS
 from connectors.files.kinds.statements.lines import lines_in, read_lines
@@ -127,7 +127,7 @@ def _income(
             break
     frames = []
     for table, lines in chosen.items():
-        if issuer and issuer_column(table) is None:
+        if issuer and not names_issuers(table):
             try:
                 sole_issuer(table, directory)
             except InputError:

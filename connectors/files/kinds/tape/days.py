@@ -22,7 +22,7 @@ _DAYS_LEFT = names("days_to_maturity, dias por vencer, dias al vencimiento, dias
 COLUMNS = (*_DATE, *_MATURITY, *_DAYS_LEFT)
 
 _DAY = r"\d{4}-\d\d-\d\d|\d\d?[-/.]\w{1,4}[-/.]\d{2,4}|\d\d? (?:de )?[a-z]{3,10}\.? (?:del? )?\d{4}"
-_DAY += r"|[a-z]{3,9}\.? \d\d?, \d{4}|[a-z]{3,10} (?:del? )?\d{4}"
+_DAY += r"|[a-z]{3,9}\.? \d\d?,? \d{4}|[a-z]{3,10} (?:del? )?\d{4}"
 _IN_TITLE = re.compile(
     rf"(?:\b(?:al|a|as of|as at|corte|cierre(?: de)?|reporte)\b|^fecha):? +({_DAY})"
 )
