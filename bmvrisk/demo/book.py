@@ -21,7 +21,7 @@ _LOANS = [
     ("SIESTA", 180, "MXN", "2027-03-31", 0.50, None),
     ("QUIETA", 90, "MXN", "2026-08-31", 0.50, None),
     ("DERIVA", 60, "MXN", "2026-12-15", 0.65, None),
-    ("Empaques El Rezago, S.A. de C.V.", 120, "MXN", "2027-08-31", 0.55, None),  # falls behind
+    ("Empaques El Rezago, S.A. de C.V.", 60, "MXN", "2027-08-31", 0.55, None),  # falls behind
     ("Crédito Colibrí, S.A. de C.V., SOFOM", 200, "MXN", "2027-01-29", 0.60, None),  # is rated
     ("Talleres Tornillo Suelto", 75, "MXN", "2027-05-31", 0.50, 0.02),
     ("Huertas La Incógnita", 40, "MXN", "2026-10-30", 0.50, None),  # is unassessed
@@ -50,3 +50,10 @@ def demo_ratings() -> pd.DataFrame:
     """A fictional agency's ratings of the lender, whose statements could not grade it."""
     ratings = {"date": ["2024-11-12", "2025-09-26"], "rating": ["A+", "BBB"], "scale": "national"}
     return pd.DataFrame(ratings).assign(issuer="Crédito Colibrí", agency="Calificadora Ficticia")
+
+
+def demo_borrowers() -> pd.DataFrame:
+    """Those that have no shares and no statements. The lender's name makes it financial."""
+    names = ["Empaques El Rezago, S.A. de C.V.", "Crédito Colibrí, S.A. de C.V., SOFOM"]
+    sectors = ["Materials", "Financials"]
+    return pd.DataFrame({"issuer": ["REZAGO", "COLIBRI"], "name": names, "sector": sectors})

@@ -4,8 +4,10 @@ import shutil
 from datetime import timedelta
 from pathlib import Path
 
+import pandas as pd
+
 from bmvrisk.admin.imports import import_files
-from bmvrisk.demo.book import demo_book, demo_ratings
+from bmvrisk.demo.book import demo_book, demo_borrowers, demo_ratings
 from bmvrisk.demo.market import LAST_DAY, demo_market
 from connectors.errors import InputError
 from connectors.files.options import ReadOptions
@@ -53,10 +55,10 @@ def load_demo(folder: Path) -> Home:
     (folder / "files").mkdir(parents=True)
     home.settings.write_text(_SETTINGS, encoding="utf-8")
     tables = demo_market() | {"exposures": demo_book(), "ratings": demo_ratings()}
+    tables["issuers"] = pd.concat([tables["issuers"], demo_borrowers()])
     for kind, table in tables.items():
         file = folder / "files" / f"{kind}.csv"
         table.to_csv(file, index=False)
-        options = ReadOptions(add_borrowers=kind == "exposures")
-        if refusal := import_files(home, kind, [file], options)[0].refusal:
+        if refusal := import_files(home, kind, [file], ReadOptions())[0].refusal:
             raise InputError(refusal)
     return home

@@ -17,20 +17,33 @@ from reports import words
 DAY, SINCE = date(2026, 3, 13), date(2026, 3, 6)
 GOOD = {kind.name for rule in RULES for kind in rule.kinds if kind.good}
 _NOTHING_ELSE = {"as_of": DAY, "statement_period_end": SINCE, "old_default": False} | dict.fromkeys(
-    ("last_default", "statement_fit", "pd_from_statements", "grade_from_statements")
+    (
+        "last_default",
+        "statement_fit",
+        "pd_from_statements",
+        "grade_from_statements",
+        "agency_rating",
+    )
 )
 
 
 def entry(issuer, pd_1y, was=None, kinds=("grade_downgrade",), owed=None, **more):
-    now = {**UNKNOWN, "issuer": issuer, "status": "ok", "has_shares": True, "date": DAY}
+    now = {
+        **UNKNOWN,
+        "issuer": issuer,
+        "label": issuer,
+        "status": "ok",
+        "has_shares": True,
+        "date": DAY,
+    }
     now |= {"grade": "BB", "basis": "market", "pd_1y": pd_1y, "dd": 3.0, "statement_status": "ok"}
     now |= _NOTHING_ELSE | more
     alert = {"date": DAY, "from_bucket": "A", "to_bucket": "BBB", "threshold": 2.5}
     alert |= {"from_grade": "BBB", "grade": "BB", "from_pd_1y": was, "pd_1y": pd_1y}
-    alert |= {"pd_statements": 0.02, "ratios": None, "event_date": None}
+    alert |= {"pd_statements": 0.02, "ratios": None, "ratings": None, "event_date": None}
     alerts = [alert | {"kind": kind, "good": kind in GOOD} for kind in kinds]
     stake = owed and Stake(owed, owed / 2, pd_1y and owed / 2 * pd_1y)
-    return Entry(now, was and {"pd_1y": was, "basis": "market"}, alerts, stake)
+    return Entry(now, was and {"pd_1y": was, "basis": "market"}, alerts, stake=stake)
 
 
 def news(*entries, language="en", **more):

@@ -18,7 +18,6 @@ FILES = [
     ("prices", "wider/prices.csv.gz"),
     ("prices", "wider/prices_dividend_adjusted.csv.gz"),
     ("defaults", "wider/defaults.csv"),
-    ("ratings", "wider/ratings.csv"),
 ]
 WATCHLISTS = """
 [[watchlist]]
@@ -39,11 +38,23 @@ def wider(real_data, tmp_path_factory):
             file.write_bytes(gzip.decompress((real_data / name).read_bytes()))
         user("import", kind, file)
     user("score", "--as-of", "2026-03-04")
+    # `validate` must find these grades again, once the ratings have changed some of them.
+    years = " UNION ALL ".join(f"FROM ranking(DATE '{year}-12-31')" for year in range(1985, 2025))
+    user.unrated_years = user.frame(f"""
+        SELECT year(as_of) AS year, kind, grade, pd_1y,
+            (issuer, year(as_of) + 1) IN (SELECT (issuer, year(date)) FROM defaults) AS seen
+        FROM ({years}) WHERE basis IN ('market', 'statements')
+    """)
+    user("import", "ratings", real_data / "wider/ratings.csv")
+    user.set(MAIN_MODEL + WATCHLISTS + '[[watchlist]]\nname = "rated"\n')
+    user("score", "--as-of", "2026-03-04")
     return user
 
 
 def test_a_stale_price_is_news_only_when_a_traded_share_stops(wider):
-    stopped = wider.rows("SELECT issuer, year(date) FROM alerts WHERE kind = 'stale_price'")
+    stopped = wider.rows(
+        "SELECT issuer, year(date) FROM alerts WHERE kind = 'stale_price' AND watchlist <> 'rated'"
+    )
     assert len(stopped) < 200
     assert {("CREAL", 2022), ("ELEKTRA", 2024), ("UNIFIN", 2022)} <= set(stopped)
 
@@ -110,12 +121,9 @@ def test_the_statements_letter_ranks_as_the_agencies_do_with_no_fit_on_mexico(wi
 
 
 def test_the_odds_are_those_of_the_ranking_at_each_years_end(wider):
-    years = " UNION ALL ".join(f"FROM ranking(DATE '{year}-12-31')" for year in range(1985, 2025))
-    slow = wider.rows(f"""
-        SELECT grade, count(*), sum(pd_1y), count_if((issuer, year(as_of) + 1) IN (
-            SELECT (issuer, year(date)) FROM defaults
-        )) FROM ({years}) WHERE basis IN ('market', 'statements') GROUP BY grade
-    """)
+    by_grade = wider.unrated_years.groupby("grade")
+    slow = [(grade, len(own), own.pd_1y.sum(), own.seen.sum()) for grade, own in by_grade]
+    assert wider.rows("FROM grade_history WHERE basis = 'rating'")
     names = ("issuer_years", "expected_defaults", "defaults")
     found = {row["band"]: [row[name] for name in names] for row in validated(wider, "odds")}
     assert len(slow) == 7
@@ -124,12 +132,7 @@ def test_the_odds_are_those_of_the_ranking_at_each_years_end(wider):
 
 
 def test_the_pd_meets_its_targets_on_the_data_that_it_was_chosen_on(wider):
-    years = " UNION ALL ".join(f"FROM ranking(DATE '{year}-12-31')" for year in range(2004, 2025))
-    found = wider.frame(f"""
-        SELECT pd_1y,
-            (issuer, year(as_of) + 1) IN (SELECT (issuer, year(date)) FROM defaults) AS seen
-        FROM ({years}) WHERE basis IN ('market', 'statements') AND kind <> 'financial'
-    """)
+    found = wider.unrated_years.query("year >= 2004 and kind != 'financial'")
     failed, lived = (found.pd_1y[found.seen == side] for side in (True, False))
     assert (len(found), len(failed)) == (1134, 6) and found.pd_1y.sum() < 2 * 6
     assert mannwhitneyu(failed, lived).statistic / len(failed) / len(lived) >= 0.92
@@ -138,7 +141,7 @@ def test_the_pd_meets_its_targets_on_the_data_that_it_was_chosen_on(wider):
 
 
 def test_the_days_with_an_alert_are_at_most_a_quarter_above_those_of_0_2_0(wider):
-    days = "SELECT count(DISTINCT (issuer, date)) FROM alerts WHERE watchlist = 'all'"
+    days = "SELECT count(DISTINCT (issuer, date)) FROM alerts WHERE watchlist = 'rated'"
     assert wider.rows(days)[0][0] <= 1.25 * 1949
 
 

@@ -17,7 +17,7 @@ def listed(page, body="#ranking"):
 def test_every_page_opens_cleanly_and_fits_a_phone(page, reported):
     page.set_viewport_size({"width": 340, "height": 700})
     files = sorted(reported.home.report.rglob("*.html"))
-    assert len(files) == 16
+    assert len(files) == 18
     for file in files:
         page.goto(file.as_uri() + "?lang=es")
         assert page.evaluate("document.documentElement.scrollWidth") <= 340, file.name
@@ -35,7 +35,7 @@ def test_sorting_never_puts_a_share_that_hardly_trades_among_the_safest(page, re
     page.get_by_role("button", name="20 days").click()
     assert listed(page)[:2] == ["APALANCA", "VENTISCA"]
     page.get_by_role("button", name="Grade").click()
-    assert listed(page)[:3] == ["DERIVA", "VENTISCA", "BODEGA"]
+    assert listed(page)[:3] == ["DERIVA", "REZAGO", "VENTISCA"]
     page.get_by_role("button", name="Issuer").click()
     assert listed(page) == sorted(listed(page))
 

@@ -28,10 +28,17 @@ def small_market(user, prices=DAYS, rates=DAYS, period_end="2025-06-30", liabili
 def test_each_watchlist_has_its_news_worst_first_and_its_own_breaches(reported):
     front = read(reported)
     market, loans = front.select(".watchlist")
-    assert texts(market, ".story .key") == ["VENTISCA", "BODEGA", "QUIETA", "APALANCA"]
-    assert "liabilities to assets went from" in texts(market, ".story")[1]
-    assert "Cause: debt −" in texts(market, ".story")[3]
-    assert texts(market, ".standing .key") == ["DERIVA", "VENTISCA", "BODEGA"]
+    assert texts(market, ".story .key") == [
+        "REZAGO",
+        "VENTISCA",
+        "BODEGA",
+        "COLIBRI",
+        "QUIETA",
+        "APALANCA",
+    ]
+    assert "liabilities to assets went from" in texts(market, ".story")[2]
+    assert "Cause: debt −" in texts(market, ".story")[5]
+    assert texts(market, ".standing .key") == ["DERIVA", "REZAGO", "VENTISCA", "BODEGA", "COLIBRI"]
     assert texts(loans, ".story") == []
     assert texts(loans, ".standing .key") == ["SIESTA", "CALIZA"]
     assert not front.select(".alarm:not([hidden]), .caution")
@@ -41,7 +48,11 @@ def test_the_ranking_leads_with_the_one_answer(reported):
     stored = reported.rows("SELECT issuer, grade, pd_1y, basis FROM risk_latest")
     rows = {row["data-issuer"]: texts(row, "td") for row in read(reported).select("[data-issuer]")}
     assert {key: cells[2:5] for key, cells in rows.items()} == {
-        key: [grade, "100%" if grade == "D" else f"{pd:.2%}", basis]
+        key: [
+            grade,
+            "100%" if grade == "D" else f"{pd:.2%}",
+            basis.replace("arrears", "own records"),
+        ]
         for key, grade, pd, basis in stored
     }
     pds = {key: pd for key, _, pd, _ in stored}
@@ -78,7 +89,7 @@ def test_a_lender_that_hardly_trades_has_no_grade_and_is_told_why(copy):
 
 def test_the_page_of_an_issuer_with_no_shares(reported):
     own = read(reported, "issuers/BODEGA.html")
-    assert texts(own, "#standing .tile b") == ["B", "1.90%"]
+    assert texts(own, "#standing .tile b") == ["B", "1.90%", "BBB / BB-"]
     assert len(own.select("[data-ratio]")) == 4
     assert "liabilities to assets went from" in text(own.select_one("#alerts"))
     assert texts(own, "#grades .bucket") == ["B", "BB", "BBB"]
@@ -178,7 +189,14 @@ def test_alerts_stop_being_new_and_an_unscored_import_is_told(copy):
     copy("report")
     front = read(copy)
     assert not front.select(".story")
-    assert set(texts(front, ".earlier .key")) == {"VENTISCA", "APALANCA", "BODEGA", "QUIETA"}
+    assert set(texts(front, ".earlier .key")) == {
+        "VENTISCA",
+        "APALANCA",
+        "BODEGA",
+        "QUIETA",
+        "REZAGO",
+        "COLIBRI",
+    }
     assert front.select("#unscored-imports")
 
 

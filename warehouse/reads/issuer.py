@@ -211,10 +211,14 @@ def is_first_scoring(db: Database) -> bool:
 
 
 def imports_since_scoring(db: Database) -> int:
-    """Files imported, or undone, that the scores do not reflect yet."""
+    """Files imported, or undone, that the scores do not reflect yet. A loan book enters
+    them only by its arrears."""
     query = """
         SELECT count(*) FROM imports
-        WHERE coalesce(undone_at, loaded_at) > (SELECT max(scored_at) FROM data_as_of)
+        WHERE coalesce(undone_at, loaded_at) > (SELECT max(scored_at) FROM data_as_of) AND (
+            kind <> 'exposures' OR EXISTS (FROM arrears) OR loaded_at IN (
+                SELECT loaded_at FROM exposure_versions
+                WHERE days_past_due > 0 OR stage > 1 OR defaulted))
     """
     return value(db, query)
 

@@ -41,6 +41,13 @@ def has_scores(db: Database) -> bool:
     return bool(value(db, f"SELECT {counts}"))
 
 
+def touched_by_ratings_or_arrears(db: Database) -> set[str]:
+    query = (
+        "SELECT issuer FROM grade_history WHERE basis IN ('rating', 'arrears') OR rating_is_floor"
+    )
+    return {issuer for (issuer,) in db.execute(query).fetchall()}
+
+
 def issuer_years(db: Database, as_of: date, own: pd.DataFrame) -> pd.DataFrame:
     """Each graded issuer on each 31 December, and whether it defaulted in the year, now finished,
     that followed."""

@@ -17,14 +17,15 @@ from models.scale import BY_PLACE
 from models.score.borrower import NO_ARREARS
 from models.score.grades import grade_history
 from warehouse.connection import Database
+from warehouse.reads import validation as validation_reads
 
 _COLUMNS = ["issuer", "date", "grade", "basis", "pd_1y"]
 
 
 def own_grades(db: Database, settings: Settings, as_of: date) -> pd.DataFrame:
-    """A row for each day of each issuer that has ratings or arrears, graded without them."""
-    every = read_borrowers(db, list(issuer_directory(db)))
-    known = {key: one for key, one in every.items() if one.ratings or len(one.arrears.date)}
+    """A row for each day of each issuer that ratings or arrears have touched, graded without them."""
+    touched = validation_reads.touched_by_ratings_or_arrears(db)
+    known = read_borrowers(db, [one for one in issuer_directory(db) if one.issuer in touched])
     method, shares = method_in_force(db, settings), stored_shares(db, list(known))
     parts = []
     for issuer, borrower in known.items():

@@ -204,6 +204,7 @@ class _Roll:
         at = table.find(_SECTOR) if table.options.add_borrowers else None
         self._sectors = {} if at is None else table.labels(at).dropna().to_dict()
         self._why: dict[str, str | None] = {}
+        self._spelt: dict[str, str] = {}
         self._questions: list[str] = []
         self._added: list[Issuer] = []
         self._seen: set[str] = set()
@@ -225,9 +226,10 @@ class _Roll:
             called = who.rfc if is_taken else None
             self._strangers.add(stranger := Issuer(called or str(who).upper(), who.name))
             self._why[stranger.issuer] = question or None
+            self._spelt[stranger.issuer] = called or str(who)
             self._questions += [question] * bool(question)
         self._learn(stranger, who, self._strangers)
-        return None, self._why[stranger.issuer], stranger.issuer
+        return None, self._why[stranger.issuer], self._spelt[stranger.issuer]
 
     def warn(self) -> None:
         warnings, more = self._table.warnings, len(self._questions) - _FEW

@@ -1,13 +1,15 @@
 """The score step: scores, grades, alerts and their pending deliveries, in one transaction."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
+from itertools import batched
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from connectors.issuers import Issuer
 from flows.runtime import progress
 from flows.runtime.run import Outcome, Run
 from flows.runtime.settings import Settings
@@ -22,13 +24,14 @@ from models.score.flags import Flag
 from models.score.history import STATUSES, History
 from models.score.method import Method
 from warehouse.connection import Database, transaction
-from warehouse.reads import arrears
+from warehouse.reads import arrears, grade_inputs
 from warehouse.tables import exposures, scores, screen_findings
 
 # Scores each batch that it is given, here or elsewhere, and gives the results in order.
 Scorer = Callable[[Iterable[batches.ScoringBatch]], Iterable[batches.ScoredBatch]]
 
-_BATCH = 35
+# A batch holds so many histories of prices, or so many borrowers that have none.
+_BATCH, _PRIVATE_BATCH = 35, 700
 _LEAST_THRESHOLD = 0.5
 _FLAG_NAMES = [str(flag.name) for flag in Flag]
 
@@ -59,8 +62,8 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
         progress.tell("Scoring", 0, len(issuers))
         market = batches.read_market(db, settings, through)
         works = (
-            batches.read_batch(db, issuers[start : start + _BATCH], market, settings, through, full)
-            for start in range(0, len(issuers), _BATCH)
+            batches.read_batch(db, batch, market, settings, through, full)
+            for batch in _in_batches(issuers, grade_inputs.private_borrowers(db))
         )
         done = written = with_dd = 0
         changed: list[date] = []
@@ -99,6 +102,14 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
             f"grade; days written: {written:,}; new alerts: {raised}"
         )
     return outcome
+
+
+def _in_batches(issuers: Sequence[Issuer], private: set[str]) -> list[list[Issuer]]:
+    traded, others = (
+        [one for one in issuers if (one.issuer in private) == side] for side in (0, 1)
+    )
+    every = (*batched(traded, _BATCH, strict=False), *batched(others, _PRIVATE_BATCH, strict=False))
+    return [list(batch) for batch in every]
 
 
 def _used(settings: Settings, method: Method) -> str:

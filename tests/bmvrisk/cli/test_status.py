@@ -19,7 +19,8 @@ def test_the_worst_come_first_with_their_basis(reported):
     lines = [line.split() for line in reported("status").stdout.splitlines()]
     assert lines[2][:5] == ["issuer", "grade", "pd_1y", "basis", "dd"]
     assert lines[4][:4] == ["DERIVA", "D", "100%", "default"]
-    assert lines[6][:5] == ["BODEGA", "B", "1.90%", "statements", "–"]
+    assert lines[5][:4] == ["REZAGO", "CCC", "26.12%", "arrears"]
+    assert lines[7][:5] == ["BODEGA", "B", "1.90%", "statements", "–"]
     assert "indicative" not in reported("status", "--long").stdout
 
 

@@ -32,6 +32,7 @@ def test_a_spanish_export():
         "28/06/2024;Sur;Taller de Nadie;009;0;MXN;;100;0\n"
         "Total;;;;1.520,5;;;;\n"
     ).tables["exposures"]
+    found = found.dropna(axis=1, how="all")
     assert found.astype(object).where(found.notna(), None).to_dict("list") == {
         "book": ["Norte", "Norte", "Sur"],
         "date": [pd.Timestamp("2024-06-28")] * 3,
@@ -107,9 +108,14 @@ def test_a_likely_mistake_is_warned_of(rows, flags, warning):
     ],
 )
 def test_what_may_make_a_loan_look_safe_is_warned_of(columns, cells, warning):
-    (found,) = read(f"issuer,amount,{columns}\nPINO,5,{cells}").warnings
+    (found,) = read(f"issuer,amount,{columns}\nPINO,5,{cells}", date="2024-07-03").warnings
     assert warning in found
 
 
 def test_the_next_months_snapshot_needs_no_warning():
-    assert read("issuer,amount,currency\n" + "PINO,US$10,USD\n" * 8, STORED).warnings == []
+    assert (
+        read(
+            "issuer,amount,currency\n" + "PINO,US$10,USD\n" * 8, STORED, date="2024-07-03"
+        ).warnings
+        == []
+    )

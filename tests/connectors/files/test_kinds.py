@@ -186,7 +186,8 @@ def test_ratings_with_a_column_for_each_agency():
     reading = read("ratings", text, date="2024-01-31")
     found = rows(reading, "ratings", "issuer", "agency", "rating")
     assert found == ["ACME,Moody's,Baa3", "ACME,S&P,BB+", "Z,Fitch,B-"]
-    assert re.search("'GONE' is not a listed.*withdrawn", str(reading.skipped))
+    assert re.search("'GONE' is not a listed.*not rated", str(reading.skipped))
+    assert rows(reading, "rating_withdrawals", "issuer", "agency", "scale") == ["Z,Moody's,both"]
     assert rows(reading, "national_ratings", "agency", "rating") == ["Fitch,AA(mex)"]
 
 

@@ -7,6 +7,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy.stats import somersd
 
+from models.scale import NOTCHES
 from models.statistics import ranking as ranking_statistics
 
 SCORE, RATING = np.random.default_rng(9).integers(0, 6, (2, 40))
@@ -23,9 +24,9 @@ def test_the_agencies_scales_line_up_notch_by_notch():
     ]
     moodys = [base + digit for base in ("Aa", "A", "Baa", "Ba", "B", "Caa") for digit in "123"]
     for scale in (["AAA", *letters, "CC", "C"], ["Aaa", *moodys, "Ca", "C"]):
-        assert [ranking_statistics.NOTCHES[grade] for grade in scale] == list(range(21, 0, -1))
+        assert [NOTCHES[grade] for grade in scale] == list(range(21, 0, -1))
     rough = ("Aa", "Baa", "Ba", "Caa", "Caa-C", "CCC/C", "SD", "RD", "D")
-    assert [ranking_statistics.NOTCHES[grade] for grade in rough] == [19, 13, 10, 4, 4, 4, 0, 0, 0]
+    assert [NOTCHES[grade] for grade in rough] == [19, 13, 10, 4, 4, 4, 0, 0, 0]
 
 
 def test_ties_in_the_rating_drop_out_and_ties_in_the_score_count_half():

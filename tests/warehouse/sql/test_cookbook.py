@@ -53,7 +53,14 @@ def test_every_example_on_the_page_is_run_here():
 
 def test_the_command(demo):
     lines = demo(*shlex.split(example("bmvrisk"))[1:]).stdout.split()
-    assert [line.split(",")[0] for line in lines] == ["issuer", "DERIVA", "VENTISCA", "BODEGA"]
+    assert [line.split(",")[0] for line in lines] == [
+        "issuer",
+        "DERIVA",
+        "REZAGO",
+        "VENTISCA",
+        "BODEGA",
+        "COLIBRI",
+    ]
 
 
 def test_pandas(copy, risk):
@@ -69,7 +76,7 @@ def test_who_is_in_breach(ask):
 
 
 def test_who_is_not_rated(ask):
-    found = ask("Whom can").set_index("issuer")
+    found = ask("Whom can").set_index("issuer").drop(["COLIBRI", "REZAGO"])
     assert found.index.tolist() == ["BODEGA", "ESTRENO", "QUIETA", "SIESTA"]
     assert found["status"].tolist() == ["no_prices", "short_history", "ok", "ok"]
     assert found["indicative_bucket"].notna().tolist() == [False, False, True, True]
@@ -166,6 +173,6 @@ def test_excel_keeps_text_as_text(copy):
     copy.give("issuers", [{"issuer": "DERIVA", "name": "=1+1"}])
     exec(example("Excel"), {})
     book = openpyxl.load_workbook("risk.xlsx")
-    assert (book.sheetnames, book["ranking"].max_row) == (["ranking", "sectors"], 1 + 15)
+    assert (book.sheetnames, book["ranking"].max_row) == (["ranking", "sectors"], 1 + 17)
     assert (book["ranking"]["B2"].value, book["ranking"]["B2"].data_type) == ("=1+1", "s")
     assert "thin_trading" in {cell for row in book["ranking"].values for cell in row}

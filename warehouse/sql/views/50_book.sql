@@ -17,7 +17,7 @@ WITH names AS (
     -- A borrower that was unknown at its import is found once it is added. Until then, one RFC has one name.
     SELECT w.issuer AS written, rfc, client, coalesce(
         i.issuer, r.issuer, c.issuer, n.issuer, k.issuer,
-        if(rfc IS NULL, w.issuer, arg_min(w.issuer, first_loaded) OVER (PARTITION BY rfc))
+        CASE WHEN rfc IS NULL THEN w.issuer ELSE arg_min(w.issuer, (first_loaded, w.issuer)) OVER (PARTITION BY rfc) END
     ) AS issuer
     FROM (SELECT issuer, rfc, client, min(loaded_at) AS first_loaded FROM exposure_versions GROUP BY ALL) w
     LEFT JOIN issuers i ON i.issuer = w.issuer
@@ -40,6 +40,10 @@ JOIN borrowers n ON n.written = v.issuer AND n.rfc IS NOT DISTINCT FROM v.rfc AN
 
 -- Each snapshot that stands. One that was undated, or under six days old at its import, counts at once, without waiting for the scores to reach its day.
 CREATE OR REPLACE VIEW internal.snapshots AS
+-- date: The day of the snapshot.
+-- undated: True if the file had no date.
+-- has_groups: True if it names any group.
+-- at_once: True if it counts from the last day scored, should that be before its own.
 WITH every AS (
     SELECT lower(book) AS folded, date, loaded_at, any_value(book) AS book, bool_or(date_assumed) AS undated,
         count("group") > 0 AS has_groups

@@ -115,7 +115,7 @@ def _borrowers(table: Table, directory: Directory) -> pd.DataFrame:
             f"Borrowers that are not listed: {len(unknown):,}. Their loans are kept, but they get "
             "no grade and raise no alert, not even for arrears."
         )
-    return who[["rfc", "client"]].assign(issuer=who["issuer"].fillna(who["called"]))
+    return who[["rfc", "client"]].assign(issuer=who["issuer"].fillna(who["called"].str.upper()))
 
 
 def _currencies(table: Table, amount: int) -> pd.Series:

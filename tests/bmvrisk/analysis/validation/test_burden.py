@@ -11,6 +11,7 @@ from warehouse.connection import connect
 _COUNTS = """
     SELECT count(*), count(*) FILTER (kind LIKE 'threshold%'), count(*) FILTER (kind LIKE '%grade')
     FROM alerts WHERE watchlist = ? AND period_end IS NULL AND kind <> 'default'
+        AND issuer IN (SELECT issuer FROM prices)
 """
 
 

@@ -23,16 +23,18 @@ def test_the_ranking_and_the_alerts(reported):
     book = opened(reported)
     assert (book.sheetnames, book.active.title) == (["ranking", "alerts", "notes"], "ranking")
     ranking = book["ranking"]
-    stored = reported.rows("SELECT issuer, grade, pd_1y, basis, dd FROM risk_latest")
+    stored = reported.rows(
+        "SELECT issuer, grade, pd_1y, replace(basis, 'arrears', 'own_records'), dd FROM risk_latest"
+    )
     rows = {row["issuer"]: row for row in records(ranking)}
     for issuer, *answer in stored:
         shown = [rows[issuer][name] for name in ("grade", "pd_1y", "basis", "dd")]
         assert shown == pytest.approx(answer)
-    assert list(rows)[:3] == ["DERIVA", "VENTISCA", "BODEGA"]
+    assert list(rows)[:3] == ["DERIVA", "REZAGO", "VENTISCA"]
     assert rows["BODEGA"]["as_of"] == datetime(2025, 9, 30)
     assert "hardly trades" in rows["SIESTA"]["note"]
     assert (ranking["E1"].value, ranking["E2"].number_format) == ("pd_1y", "0.00%")
-    assert (ranking.freeze_panes, ranking.auto_filter.ref) == ("B2", f"A1:Q{len(stored) + 1}")
+    assert (ranking.freeze_panes, ranking.auto_filter.ref) == ("B2", f"A1:T{len(stored) + 1}")
     [weak] = [
         row
         for row in records(book["alerts"])
