@@ -8,7 +8,7 @@ from alerts.news import UNCONFIRMED, Entry, MarketMove
 from alerts.wording import Wording, signed_percent
 from reports import mail_chart, standing, words
 from reports.dossier import PdMove, Row
-from reports.evidence import evidence_lines, pd_move_line
+from reports.evidence import evidence_lines, national_equivalent, pd_move_line
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,9 @@ class Card:
         )
 
     def _national(self, say: Wording) -> str:
-        equivalent = self.entry.now["national_equivalent"]
-        return say("national", ratings=equivalent) if equivalent else ""
+        if not self.entry.now["national_equivalent"]:
+            return ""
+        return say("national", ratings=national_equivalent(self.entry.now, say.news.language))
 
     def _stake(self, say: Wording) -> str:
         stake = self.entry.stake

@@ -150,12 +150,13 @@ class Wording:
         return ", ".join(names[:most]) + more
 
     def name(self, entry: Entry) -> str:
-        """What a table calls an issuer. A key that has no share behind it takes its name too."""
+        """The name that a table adds to a key which has no share behind it."""
         row = entry.now
-        if row["label"] != row["issuer"]:
-            return row["name"]
-        is_plain = not row["name"] or row["has_shares"]
-        return row["issuer"] if is_plain else f"{row['issuer']} ({row['name']})"
+        return (
+            row["name"]
+            if row["name"] and entry.label == entry.issuer and not row["has_shares"]
+            else ""
+        )
 
     def happened(self, entry: Entry) -> list[str]:
         return [self.event(one, dated=False) for one in entry.events]

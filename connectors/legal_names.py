@@ -4,9 +4,11 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+# A legal form, with its words run together.
 _FORM = re.compile(
-    r" (sab?|sapib?|s de rl|srl|spr|scl?|sas|sofom|sofipo|sociedad anonima|sociedad de resp\w*"
-    r"|sadecv|sabdecv|sapidecv|ac|inc|llc|ltd)( .*)?$"
+    r"(sab?|sapib?|sderl|srl|spr|scl?|sas|sofom|sofipo|sociedadanonima|ac|inc|llc|ltd)"
+    r"(de|cv?|r[li]|mi|capitalvariable|bursatil|promotoradeinversion|sofom|sofipo|sfp|en?r"
+    r"|entidad(no)?regulada|instituciondebancamultiple|ibm)*"
 )
 _FINANCIAL = re.compile(
     r"sofom|sofipo|\b(sofol|sofinco|socap|sfp|enr|ifpe|afore|bank|banca|financiera|financiero"
@@ -24,9 +26,10 @@ class LegalName(NamedTuple):
 
     @classmethod
     def of(cls, name: str) -> LegalName:
-        whole = " ".join(words_of(name))
-        stem = _FORM.sub("", whole)
-        return cls(stem.replace(" ", ""), whole.removeprefix(stem).replace(" ", ""))
+        words = words_of(name)
+        starts = (at for at in range(1, len(words)) if _FORM.fullmatch("".join(words[at:])))
+        start = next(starts, len(words))
+        return cls("".join(words[:start]), "".join(words[start:]))
 
 
 def words_of(name: str) -> list[str]:

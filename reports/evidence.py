@@ -41,6 +41,13 @@ def evidence_lines(row: Row, language: Language) -> list[str]:
     return lines
 
 
+def national_equivalent(row: Row, language: Language) -> str:
+    """The span of national ratings that stands for a row's grade."""
+    return words.catalogue(language)["evidence"]["to"].join(
+        row["national_equivalent"].split(" to ")
+    )
+
+
 def arrears_text(row: Row, language: Language) -> str:
     """A row of `arrears` in words. It is confidential."""
     text = words.catalogue(language)["arrears"]

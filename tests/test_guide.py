@@ -102,7 +102,8 @@ def test_reading_an_alert(tmp_path):
         user("score", "--as-of", day)
         user("notify")
     row, card = blocks("reading-an-alert.md", "text", {})
-    assert row in body(user.outbox()[-1]) and card in body(user.outbox()[-1])
+    digest = body(user.outbox()[-1]).replace("\N{NO-BREAK SPACE}", " ")
+    assert row in digest and card in digest
     (commands,) = blocks("reading-an-alert.md", "sh", {"~/bmvrisk": tmp_path})
     assert re.search("VENTISCA.*1.72", type_in(user, commands), re.DOTALL)
 

@@ -26,7 +26,7 @@ USUAL = global_notches({})
 
 @cache
 def equivalents(notches: tuple[int, ...]) -> tuple[str, ...]:
-    """For each of the LETTERS, the national ratings that stand for it, as in `AA- / BBB+`.
+    """For each of the LETTERS, the national ratings that stand for it, as in `AA- to BBB+`.
 
     A letter for which none stands takes the nearest.
     """
@@ -36,5 +36,5 @@ def equivalents(notches: tuple[int, ...]) -> tuple[str, ...]:
         nearest = min(letters.values(), key=lambda letter: abs(letter - place))
         alike = [_NAMES[own] for own in letters if letters[own] == nearest]
         beyond = alike[-1:] if place > nearest else [alike[-1], alike[0]]
-        spans.append(" / ".join(dict.fromkeys(beyond)))
+        spans.append(" to ".join(dict.fromkeys(beyond)))
     return tuple(spans)

@@ -43,7 +43,7 @@ def test_only_a_weak_rating_moves_a_grade_but_any_cut_or_withdrawal_is_told(smal
     assert "withdrew its rating: Moody's, last B1" in small_lender.night("2023-03-06")
     assert standing(small_lender, "NORTE")[:2] == ("BB", "statements")
     shown = small_lender("show", "NORTE").stdout
-    assert "B1 on 2023-03-03 (withdrawn)" in shown and "AA- / BBB+ (by an assumed map)" in shown
+    assert "B1 on 2023-03-03 (withdrawn)" in shown and "AA- to BBB+ (by an assumed map)" in shown
 
 
 @pytest.mark.parametrize("mend", ["undo", "import"])

@@ -89,7 +89,7 @@ def test_a_lender_that_hardly_trades_has_no_grade_and_is_told_why(copy):
 
 def test_the_page_of_an_issuer_with_no_shares(reported):
     own = read(reported, "issuers/BODEGA.html")
-    assert texts(own, "#standing .tile b") == ["B", "1.90%", "BBB / BB-"]
+    assert texts(own, "#standing .tile b") == ["B", "1.90%", "BBB to BB-"]
     assert len(own.select("[data-ratio]")) == 4
     assert "liabilities to assets went from" in text(own.select_one("#alerts"))
     assert texts(own, "#grades .bucket") == ["B", "BB", "BBB"]
@@ -120,7 +120,7 @@ def test_the_heat_map_and_the_medians_leave_out_thin_shares(reported):
 
     now = risk[risk["date"] == "2025-09-30"].set_index("issuer")["dd"]
     sectors = {text(row.td): texts(row, "td")[1:4:2] for row in front.select("#sectors tbody tr")}
-    assert sectors["Materials"] == ["3 of 3", f"{(now['CALIZA'] + now['COBRIZO']) / 2:.2f}"]
+    assert sectors["Materials"] == ["4 of 4", f"{(now['CALIZA'] + now['COBRIZO']) / 2:.2f}"]
 
 
 def test_an_issuers_page(reported):
@@ -138,7 +138,7 @@ def test_an_issuers_page(reported):
     assert f"Total liabilities{now['total_liabilities'] / 1e6:,.0f}" in statement
     assert "millions of dollars" in statement
     assert "assumed" not in statement
-    assert "Number 3 of 3" in text(own.select_one("#peers"))
+    assert "Number 4 of 4" in text(own.select_one("#peers"))
 
     models = {text(row.td): texts(row, "td") for row in own.select("#models tbody tr")}
     assert list(models) == ["Nightly score", "KMV", "American put 1", "Brownian motion (BM)"]

@@ -23,7 +23,7 @@ _COLUMNS = ["issuer", "date", "grade", "basis", "pd_1y"]
 
 
 def own_grades(db: Database, settings: Settings, as_of: date) -> pd.DataFrame:
-    """A row for each day of each issuer that ratings or arrears have touched, graded without them."""
+    """The days of each issuer that ratings or arrears have touched, graded without them."""
     touched = validation_reads.touched_by_ratings_or_arrears(db)
     known = read_borrowers(db, [one for one in issuer_directory(db) if one.issuer in touched])
     method, shares = method_in_force(db, settings), stored_shares(db, list(known))

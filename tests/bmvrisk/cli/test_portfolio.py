@@ -18,7 +18,7 @@ HOSTILE = "=<script>alert(1)</script> y Asociados de Nombre Muy Largo, S.A.P.I. 
 def bank(bank):
     bank.lend(
         *[("PINO", 987_654e6), ("TALLER", 1e9), ("CAJA", 1e9), (HOSTILE, 5e9)],
-        loan(HOSTILE + " II", 4e9, pd=0.3, currency="USD"),
+        loan(HOSTILE + " II", 4e9, pd=0.3, currency="USD", group=HOSTILE),
     )
     return bank
 

@@ -51,6 +51,10 @@ def test_one_rfc_is_one_borrower_and_one_name_with_two_rfcs_is_two(add):
     assert whose(f"Talleres del Norte;{NEW};", add_borrowers=add) == [NEW]
 
 
+def test_what_follows_a_legal_form_tells_two_names_apart():
+    assert len(set(whose("Fondo SA de CV;;", "Fondo SA de CV II;;", "Fondo AC Norte;;"))) == 3
+
+
 def test_the_message_for_an_unknown_borrower_gives_the_flag_and_nothing_is_added_without_it():
     found = read(f"Molinos Sur;{NEW};5")
     assert "--add-borrowers" in found.warnings[0] and found.listing is None

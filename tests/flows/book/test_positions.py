@@ -54,7 +54,7 @@ def test_an_unassessed_borrower_keeps_its_amount_until_it_is_remedied(bank):
         "CAJA": "financial",
         "TALLER DE NADIE": "unknown",
     }
-    assert "import issuers" in found["remedy"]["TALLER DE NADIE"]
+    assert "--add-borrowers" in found["remedy"]["TALLER DE NADIE"]
     assert "MXN 60 is unassessed" in found.attrs["said"]
     assert totals[["exposure_mxn", "unassessed_mxn"]].tolist() == [110, 60]
     assert totals["expected_loss_rate"] == pytest.approx(0.6 * bank.pd_1y("ROBLE"))
