@@ -33,13 +33,13 @@ class Kind:
 @dataclass(frozen=True)
 class Terms:
     """The settings by which one watchlist is told. `method` changes when that of the PD does.
-    `sees_book` says that the issuer is in a loan book that the watchlist follows."""
+    It `hears_stage_2` of an issuer that is at least there in the book that it follows."""
 
     threshold: float
     margin: float
     weak_pd: float
     method: str = ""
-    sees_book: bool = False
+    hears_stage_2: bool = False
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,8 @@ def _lead(news: News, entry: Entry) -> str:
     kind, now = entry.kinds[0], entry.now
     if kind == "default" and now["grade"] != "D":
         return "cured_default" if "cure" in entry.kinds else "withdrawn"
+    if kind == "cure" and now["grade"] == "D":
+        return "default"
     if kind == "grade_lost" and now["grade"] != "NR":
         return "statements_lost"
     if kind == "threshold_breach" and now["dd"] is not None and not news.is_below(entry):

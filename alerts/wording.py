@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from alerts.news import Entry, News, Stake
-from models.scale import GRADES
+from models.scale import GRADES, OVERRULING
 from reports import alert_words, standing, words
 from reports.dossier import Row, is_liquid
 from reports.evidence import arrears_text
@@ -136,7 +136,8 @@ class Wording:
     def arrears(self, entry: Entry) -> str:
         """The days and the stage, or their end beside the alert that tells of it."""
         row, told = entry.arrears, {"arrears_eased", "withdrawn"} & set(entry.kinds)
-        return arrears_text(row, self.news.language) if row and (row["step"] or told) else ""
+        has_ended = told and entry.now["basis"] not in OVERRULING
+        return arrears_text(row, self.news.language) if row and (row["step"] or has_ended) else ""
 
     def group(self, entry: Entry) -> str:
         if not (entry.alerts and entry.group):

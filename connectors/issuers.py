@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -14,8 +15,8 @@ from connectors.legal_names import LegalName
 KINDS = ("corporate", "financial", "fibra", "index")
 
 _RFC = re.compile(r"[A-ZÑ&]{3,4}\d{6}[A-Z0-9]{3}")
-# The tax authority's stand-ins for anyone with no RFC, and for any foreigner.
-GENERIC_RFCS = ("XAXX010101000", "XEXX010101000")
+# The tax authority's stand-ins for anyone with no RFC and for any foreigner, and a clerk's.
+_GENERIC_RFC = re.compile(r"X[AE]XX010101000|([A-Z])\1+(0{6}|9{6})(\1+|0+|9+)")
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,17 @@ class Identifier(NamedTuple):
 def as_rfc(text: str) -> str | None:
     """An RFC as it is stored, or None if the text is none."""
     rfc = re.sub(r"[\s.-]", "", text.upper())
-    return rfc if _RFC.fullmatch(rfc) and rfc not in GENERIC_RFCS else None
+    return rfc if _RFC.fullmatch(rfc) and not is_generic_rfc(rfc) else None
+
+
+def is_generic_rfc(text: str) -> bool:
+    return bool(_GENERIC_RFC.fullmatch(text.upper()))
 
 
 def as_client(text: str) -> str | None:
     """A client number as it is stored: spreadsheets drop its leading zeros, or add `.0`."""
-    return text.strip().upper().removesuffix(".0").lstrip("0") or None
+    number = text.strip().upper().removesuffix(".0").lstrip("0")
+    return number if any(map(str.isdigit, number)) else None
 
 
 class Directory:
@@ -73,7 +79,7 @@ class Directory:
         self._by_key: dict[str, str] = {}
         self._by_stem: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self._identified: dict[tuple[str, str], str] = {}
-        self._with_rfc: set[str] = set()
+        self._kinds: set[tuple[str, str]] = set()
         # What `add` and `identify` were given after that.
         self.news: list[Issuer | Identifier] = []
         for issuer in issuers:
@@ -97,12 +103,13 @@ class Directory:
         self._index_name(issuer.name, issuer.issuer)
         self.news.append(issuer)
 
-    def identify(self, identifier: Identifier) -> None:
-        """Record whose an identifier is, unless that is known."""
+    def identify(self, identifier: Identifier, instead: bool = False) -> None:
+        """Record whose an identifier is. One that is another's moves only `instead`."""
         kind, value, issuer = identifier
-        if (kind, value) not in self._identified and issuer in self._issuers:
+        owner = self._identified.get((kind, value))
+        if owner != issuer and (instead or not owner) and issuer in self._issuers:
             self._identified[kind, value] = issuer
-            self._with_rfc |= {issuer} if kind == "rfc" else set()
+            self._kinds.add((kind, issuer))
             self._index_name(value if kind == "name" else None, issuer)
             self.news.append(identifier)
 
@@ -115,18 +122,25 @@ class Directory:
         return self._issuers.get(self._by_key.get(_plain(name), ""))
 
     def identified(self, kind: str, value: str | None) -> Issuer | None:
-        return self._issuers.get(self._identified.get((kind, value or ""), ""))
+        return self._issuers.get(self._identified.get((kind, (value or "").upper()), ""))
 
-    def has_rfc(self, issuer: Issuer) -> bool:
-        return issuer.issuer in self._with_rfc
+    def has(self, kind: str, issuer: Issuer) -> bool:
+        """Whether an issuer has any identifier of a kind."""
+        return (kind, issuer.issuer) in self._kinds
+
+    def is_listed(self, issuer: Issuer) -> bool:
+        """Whether it has a ticker, or is one of the exchange's that ship with the product."""
+        return bool(issuer.ticker) or issuer.issuer in _shipped_keys()
 
     def named(self, name: str) -> list[Issuer]:
         """Those with a name, however it is spelt. With another legal form, a listed issuer's name
         may be a subsidiary's, and is not taken for its own."""
+        if answered := self.identified("name", name):
+            return [answered]
         stem, form = LegalName.of(name)
         alike = [(own, self._issuers[key]) for own, key in sorted(self._by_stem.get(stem, ()))]
         found = [one for own, one in alike if own == form]
-        found = found or [one for own, one in alike if not (one.ticker and form and own)]
+        found = found or [one for own, one in alike if not (self.is_listed(one) and form and own)]
         return list(dict.fromkeys(found))
 
     def lookup(self, text: str) -> Issuer | None:
@@ -169,6 +183,11 @@ def shipped_issuers() -> list[Issuer]:
         )
         for row in csv.DictReader(text.splitlines())
     ]
+
+
+@cache
+def _shipped_keys() -> set[str]:
+    return {one.issuer for one in shipped_issuers()}
 
 
 def _plain(name: str) -> str:

@@ -55,6 +55,10 @@ class Rating(NamedTuple):
     withdrawn_on: dt.date | None = None
 
     @property
+    def source(self) -> str:
+        return f"{self.agency} {self.scale}"
+
+    @property
     def notch(self) -> int:
         """Its place on its own scale. Higher is safer."""
         return NOTCHES[self.letters]
@@ -65,8 +69,10 @@ class Rating(NamedTuple):
 
     @property
     def ends_on(self) -> dt.date:
-        """The first day on which it is no longer in force."""
-        return min(filter(None, (self.replaced_on, self.withdrawn_on, self.expires_on)))
+        """The first day on which it is no longer in force. Agencies withdraw a rating of default
+        as a matter of course, so that does not end one."""
+        withdrawn_on = self.withdrawn_on if self.notch > NOTCHES["D"] else None
+        return min(filter(None, (self.replaced_on, withdrawn_on, self.expires_on)))
 
 
 def place_of(grade: str) -> int:

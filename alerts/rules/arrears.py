@@ -15,7 +15,7 @@ from alerts.told import Memory
 from models.scale import NO_STEP, STAGE_2
 
 ARREARS = Kind("arrears")
-EASED = Kind("arrears_eased", good=True)
+EASED = Kind("arrears_eased", good=True, migration=True)
 
 
 def _judge(day: Day, told: Memory) -> Verdict:
@@ -29,7 +29,7 @@ def _judge(day: Day, told: Memory) -> Verdict:
 
 def _step(day: Day) -> int:
     step = int(day.line.arrears[day.at])
-    return step if step > STAGE_2 or day.terms.sees_book else NO_STEP
+    return step if step > STAGE_2 or day.terms.hears_stage_2 else NO_STEP
 
 
 def _moved(day: Day, was: int, now: int) -> Memory:

@@ -1,8 +1,9 @@
 """The grade differs from the one last told, on any basis. A change of basis alone is no news.
 
 The memory has the `grade` and its `basis`, which outlast a spell in NR, and what the evidence then
-said: each kind's `letters`, and the statements' `ratios` and `pd`. While the share gives the grade,
-it does not follow the statements' letter down, so that such a fall is told if they take over.
+said: each kind's `letters`, the `raters` in force, and the statements' `ratios` and `pd`. While the
+share gives the grade, it does not follow the statements' letter down, so that such a fall is told
+if they take over. During a default or arrears, the memory from before waits `behind`.
 """
 
 from dataclasses import replace
@@ -61,14 +62,18 @@ def _migration(day: Day, told: Memory) -> Alert | None:
     if had_none and now <= BEST_DISTRESSED:
         alert = day.alert(DOWNGRADE, from_ratios=ratios)
         return replace(alert, before=NOT_RATED, from_grade=NOT_RATED)
-    rose = now > was >= 0 and (same_basis or _rating_rose(day, told))
+    rose = now > was >= 0 and (_rating_rose(day, told) if told["basis"] == "rating" else same_basis)
     return day.alert(UPGRADE, from_ratios=ratios) if rose else None
 
 
 def _rating_rose(day: Day, told: Memory) -> bool:
-    """Whether the rating that gave the grade has given way to a better one."""
-    was = told["letters"].get("rating", NOT_RATED)
-    return told["basis"] == "rating" and _letters(day).get("rating", NOT_RATED) > was
+    """Whether the rating that gave the grade has been raised, and has not merely lapsed."""
+    better = _letters(day).get("rating", NOT_RATED) > told["letters"].get("rating", NOT_RATED)
+    return better and set(told.get("raters", ())) <= set(_raters(day))
+
+
+def _raters(day: Day) -> list[str]:
+    return sorted(one.source for one in day.line.ratings if one.date <= day.date < one.ends_on)
 
 
 def _evidence_fell(day: Day, told: Memory) -> bool:
@@ -92,7 +97,7 @@ def _good_news_waits(day: Day, told: Memory) -> bool:
 
 def _seen(day: Day, told: Memory, hides_falls: bool = False) -> Memory:
     """The memory of a reader who knows this day."""
-    now = {**told, "grade": day.grade, "basis": day.basis, "lost": None}
+    now = {**told, "grade": day.grade, "basis": day.basis, "lost": None, "raters": _raters(day)}
     if day.grade != told.get("grade"):
         now |= moved(day, day.grade)
     letters = {**told.get("letters", {}), **_letters(day)}

@@ -25,7 +25,12 @@ _LATE = dt.timedelta(365)
 def _judge_cut(day: Day, told: Memory) -> Verdict:
     seen, cuts = {}, []
     for source, now in _latest(day).items():
-        was = told.get("sources", {}).get(source) or _before(day, now)
+        was = told.get("sources", {}).get(source)
+        # A rating that is put right is held against the one before it, and not against the slip.
+        if not was or (
+            was["date"] == str(now.date) and not was["cut_on"] and was["notch"] > now.notch
+        ):
+            was = _before(day, now, skip_alike=not was)
         seen[source] = _seen(now)
         is_new = bool(was) and was["date"] <= str(now.date) and day.date < now.expires_on
         if is_new and now.notch < was["notch"]:
@@ -45,10 +50,10 @@ def _seen(rating: Rating) -> dict:
     }
 
 
-def _before(day: Day, now: Rating) -> dict:
-    """The last other rating from the same source, if it was replaced lately."""
-    own = [one for one in day.line.ratings if _source(one) == _source(now) and one.date < now.date]
-    last = next((one for one in reversed(own) if one.notch != now.notch), None)
+def _before(day: Day, now: Rating, skip_alike: bool = True) -> dict:
+    """The last rating from the same source, or the last other one, if it was replaced lately."""
+    own = [one for one in day.line.ratings if one.source == now.source and one.date < now.date]
+    last = next((one for one in reversed(own) if one.notch != now.notch or not skip_alike), None)
     return _seen(last) if last and day.date - (last.replaced_on or now.date) <= _LATE else {}
 
 
@@ -59,11 +64,12 @@ def _withdraw_cut(day: Day, told: Memory, correction: Correction) -> Withdrawal:
         for source, was in told.get("sources", {}).items()
         if was["cut_on"]
         and not any(
-            _source(one) == source and str(one.date) >= was["cut_on"] and one.notch <= was["notch"]
+            one.source == source and str(one.date) >= was["cut_on"] and one.notch <= was["notch"]
             for one in day.line.ratings
         )
     ]
-    right = {source: _seen(now) for source, now in _latest(day).items() if source in false}
+    afresh = _judge_cut(day, {})[0]["sources"]
+    right = {source: afresh[source] for source in false if source in afresh}
     kept = {source: was for source, was in told.get("sources", {}).items() if source not in false}
     return ({"sources": kept | right}, DOWNGRADE) if false else (told, None)
 
@@ -77,14 +83,15 @@ def _judge_withdrawal(day: Day, told: Memory) -> Verdict:
     news = [
         _ended(one)
         for source, (one, when) in gone.items()
-        if source not in told.get("sources", {}) and day.date - when <= _LATE
+        if source not in told.get("sources", {})
+        and (day.date - when <= _LATE or day.date < one.expires_on)
     ]
     seen = {source: str(when) for source, (_, when) in gone.items()}
     return {"sources": seen}, day.alert(WITHDRAWN, ratings=news) if news else None
 
 
 def _withdraw_withdrawal(day: Day, told: Memory, correction: Correction) -> Withdrawal:
-    on_record = {(_source(one), str(one.withdrawn_on)) for one in day.line.ratings}
+    on_record = {(one.source, str(one.withdrawn_on)) for one in day.line.ratings}
     kept = dict(on_record.intersection(told.get("sources", {}).items()))
     return {"sources": kept}, WITHDRAWN if len(kept) < len(told.get("sources", {})) else None
 
@@ -103,11 +110,7 @@ def _ended(rating: Rating) -> dict[str, str | None]:
 
 
 def _latest(day: Day) -> dict[str, Rating]:
-    return {_source(one): one for one in day.line.ratings if one.date <= day.date}
-
-
-def _source(rating: Rating) -> str:
-    return f"{rating.agency} {rating.scale}"
+    return {one.source: one for one in day.line.ratings if one.date <= day.date}
 
 
 def _signs(line: Timeline, terms: Terms) -> list[NDArray]:

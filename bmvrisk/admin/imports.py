@@ -204,35 +204,39 @@ def _import(
     """Store a file, and before it any borrowers that it brings, in one transaction."""
     content, entries = text.read_bytes(file), list[Entry]()
 
-    def store(content: bytes, how: Mapping[str, Any]) -> ImportResult:
-        reading = _read(db, content, how, issuer_directory(db), against_stored=True)
-        listing = None
-        if reading.listing:
-            own = {"kind": "issuers", "name": f"borrowers of {file.stem}.csv", "options": {}}
-            listing = store(reading.listing, {**how, **own})
-            how = {**how, "listing": entries and str(entries[-1].stored_at)}
+    def store(content: bytes, how: Mapping[str, Any], reading: Reading) -> ImportResult:
         if dry_run:
-            counts = loads.store(db, reading.tables, SOURCE, now())
-            if how["kind"] == "filings":
-                reading.notes.append(_publication(db, reading, how["published"]))
-            return ImportResult(file, counts, reading, listing=listing)
-        entries.append(
-            entry := archive.store(SOURCE, how["name"], content, _with_issuer(how, reading))
-        )
+            return ImportResult(file, loads.store(db, reading.tables, SOURCE, now()), reading)
+        entry = archive.store(SOURCE, how["name"], content, _with_issuer(how, reading))
+        entries.append(entry)
         counts, number = loads.store(db, reading.tables, SOURCE, entry.stored_at), None
-        if listing or counts.added or counts.changed or not _repeats(db, archive, entry):
+        if counts.added or counts.changed or "listing" in how or not _repeats(db, archive, entry):
             number = loads.log_import(db, how["kind"], how["name"], entry.stored_at, counts)
         else:
             entries.pop().delete()
-        return ImportResult(file, counts, reading, number, listing=listing)
+        return ImportResult(file, counts, reading, number)
 
+    issuers, listing = issuer_directory(db), None
+    reading = _read(db, content, how, issuers, against_stored=True)
     try:
         with transaction(db, keep=not dry_run):
-            return store(content, how)
+            if news := reading.listing:
+                own = {
+                    **how,
+                    "kind": "issuers",
+                    "name": f"borrowers of {file.stem}.csv",
+                    "options": {},
+                }
+                listing = store(news, own, _read(db, news, own, issuers, against_stored=False))
+                how = {**how, "listing": str(entries[0].stored_at)} if entries else how
+            result = store(content, how, reading)
+            if dry_run and how["kind"] == "filings":
+                reading.notes.append(_publication(db, reading, how["published"]))
     except Exception:
         for entry in entries:
             entry.delete()
         raise
+    return replace(result, listing=listing)
 
 
 def _repeats(db: Database, archive: Archive, new: Entry) -> bool:

@@ -13,7 +13,7 @@ from connectors.files.cells import preview
 from connectors.files.cells.containers import read_grids
 from connectors.files.cells.table import Table, as_table, read_table
 from connectors.files.cells.turned import CAPTION, turn_days, turn_periods
-from connectors.files.kinds import borrowers, defaults, listing, prices, rates, ratings
+from connectors.files.kinds import borrowers, defaults, identities, listing, prices, rates, ratings
 from connectors.files.kinds.joins import StoredPrices, check_joins, check_repeated_splits
 from connectors.files.kinds.statements.lines import STATEMENT_COLUMNS
 from connectors.files.kinds.statements.read import read_income, read_statements
@@ -83,7 +83,7 @@ def read_import(
     if kind in _OF_BORROWERS:
         flags, columns = (
             flags | {"add_borrowers", "borrower"},
-            (*columns, *borrowers.BORROWER_COLUMNS),
+            (*columns, *identities.BORROWER_COLUMNS),
         )
         options, directory = replace(options, of_borrowers=True), directory.copy()
     every = {"add_borrowers", "borrower"}.union(*(others for _, others in _KINDS.values()))

@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from flows.book import arrears as book_arrears
 from flows.runtime.errors import UsageError
 from flows.runtime.settings import Settings
-from models.scale import DEFAULTED, LATE
+from models.scale import BY_PLACE, DEFAULTED, LATE
 from models.score.default_rates import cumulative_pd
+from models.score.letters import plain_letter
+from models.score.method import Method
 from warehouse.connection import Database
-from warehouse.reads import arrears as arrears_reads
 from warehouse.reads import book as book_reads
 
 NO_BOOK = "There is no loan book. Load one with `bmvrisk import exposures FILE`."
@@ -72,11 +74,13 @@ def positions(db: Database, settings: Settings, day: date, book: str | None = No
     snapshots = {name: when.date() for name, when in loans.groupby("book")["date"].max().items()}
     owed = loans[loans["amount"] > 0].fillna({"lgd": 1 - settings.model.recovery})
     # They are read from the snapshots, and so count for a borrower that is unknown or unscored.
-    arrears = arrears_reads.latest(db, settings.model, day)
-    by_step = {LATE: settings.model.late_pd, DEFAULTED: 1.0}
-    floors = {issuer: by_step.get(row["step"], np.nan) for issuer, row in arrears.items()}
+    arrears = book_arrears.latest(db, settings.model, day)
+    method = Method.of(settings.model, settings.alerts.margin)
+    late = BY_PLACE[plain_letter(np.array([method.late_pd]), method)[0]]
+    steps = owed["issuer"].map({issuer: row["step"] for issuer, row in arrears.items()})
     owed = owed.assign(
-        arrears_pd=owed["issuer"].map(floors).astype(float),
+        arrears_grade=steps.map({LATE: late, DEFAULTED: "D"}),
+        arrears_pd=steps.map({LATE: method.late_pd, DEFAULTED: 1.0}),
         group=owed["issuer"].map(book_reads.groups(db, day)["group"]),
     )
     return Positions(day, _assessed(owed, standings, day), snapshots, standings)
@@ -113,7 +117,7 @@ def _assessed(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.Dat
     floor, issuers = loans["arrears_pd"], loans["issuer"]
     graded = standing["pd_1y"].astype(float)
     raised = floor > graded.fillna(0)
-    grade = standing["grade"].fillna("NR").mask(raised, np.where(floor == 1, "D", "CCC"))
+    grade = standing["grade"].fillna("NR").mask(raised, loans["arrears_grade"])
     graded = graded.mask(raised, floor)
     own = loans.groupby(["book", "issuer"])["pd"].transform("max").mask(grade == "D")
     pd_1y = np.fmax(own.fillna(graded), floor).groupby(issuers).transform("max")

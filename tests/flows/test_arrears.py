@@ -71,6 +71,24 @@ def test_small_arrears_are_ignored_over_all_the_books_unless_the_setting_says_ot
     assert "200" not in mail, "the days are of another book"
 
 
+@pytest.mark.parametrize("gap", ["one loan", "same day", "another book"])
+def test_a_gap_is_no_cure(lender, gap):
+    loans = {"issuer": "NORTE", "amount": [10e6, 5e4], "date": "2023-03-31"}
+    lender.give("exposures", loans | {"dpd": [120, 100]})
+    lender.night("2023-03-31")
+    if gap == "another book":
+        lender.give("exposures", loans | {"issuer": "SUR", "date": "2023-04-28", "dpd": 0})
+    later = {"one loan": {"dpd": ["N/D", 128]}, "another book": {"book": "workout"}}.get(gap)
+    lender.give("exposures", loans | (later | {"date": "2023-04-28"} if later else {}))
+    lender.night("2023-04-28")
+    assert standing(lender) == ("D", "arrears") and lender.news() == ["arrears"]
+
+
+def test_stage_2_in_another_book_is_not_told(lender):
+    lender.give("exposures", {"issuer": ["NORTE"], "amount": 1e7, "stage": 2, "book": "cards"})
+    assert lender.night("2023-03-03") == ""
+
+
 def test_a_borrower_that_leaves_in_arrears_is_seen_out(lender):
     tape(lender, "2023-03-31", days_past_due=[120, 0])
     lender.night("2023-03-31")
@@ -94,7 +112,8 @@ def test_the_days_and_the_stage_go_only_where_amounts_may(lender):
         (lender.home.root / ".env").write_text(f"BMVRISK_CHANNEL_DESK={channel.webhook()}")
         lender.night("2023-03-03")
         tape(lender, "2023-03-31", days_past_due=0, stage=[1, 2])
-        assert "[all]" not in lender.night("2023-03-31") and "SUR" not in str(channel.posts[-1])
+        posts = len(channel.posts)
+        assert "[all]" not in lender.night("2023-03-31") and len(channel.posts) == posts
         tape(lender, "2023-04-28", days_past_due=[137, 0], stage=[3, 2])
         lender.night("2023-04-28")
     desk, every = lender.outbox()[-2:]

@@ -59,6 +59,31 @@ def test_a_cut_imported_by_mistake_is_withdrawn(small_lender, mend):
     assert small_lender.news()[-1] == "withdrawn" and small_lender.night("2023-03-06") == ""
 
 
+def test_a_lapse_is_no_upgrade_and_a_withdrawn_default_still_counts(small_lender):
+    rate(small_lender, "SUR", "2023-01-16", "AA(mex)", "Fitch")
+    rate(small_lender, "SUR", "2023-01-16", "HR C")
+    actions = {"issuer": ["SUR", "NORTE"], "agency": "HR Ratings", "rating": ["HR C", "HR D"]}
+    lifted = {"date": "2023-03-02", "acción": "Retira la Observación Negativa"}
+    small_lender.give("ratings", actions | lifted)
+    assert "withdrew" not in small_lender.night("2023-03-02")
+    small_lender.give("ratings", actions | {"date": "2023-03-03", "acción": "Ratifica y retira"})
+    mail = small_lender.night("2023-03-03")
+    assert "last HR C; now BBB" in mail and "last HR D; now CCC" in mail and "pgraded" not in mail
+
+
+def test_a_slip_that_is_put_right_is_no_cut_and_each_undone_cut_is_withdrawn(small_lender):
+    for day, rating, night in (("01", "HR A", 2), ("03", "HR AA", 3), ("03", "HR A", 6)):
+        rate(small_lender, "NORTE", f"2023-03-{day}", rating)
+        assert small_lender.night(f"2023-03-0{night}") == ""
+    for day, rating in (("07", "HR A-"), ("08", "HR BBB+")):
+        rate(small_lender, "NORTE", f"2023-03-{day}", rating)
+        small_lender.night(f"2023-03-{day}")
+    for day in ("09", "10"):
+        small_lender("undo")
+        small_lender.night(f"2023-03-{day}")
+    assert small_lender.news() == ["rating_downgrade"] * 2 + ["withdrawn"] * 2
+
+
 def test_the_national_map_is_a_setting(small_lender):
     small_lender.set(SETTINGS + 'national_scale = {"A+" = "B"}\n')
     rate(small_lender, "SUR", "2023-01-16", "HR A+")

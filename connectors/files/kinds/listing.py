@@ -9,8 +9,8 @@ import pandas as pd
 from connectors.files.cells.checks import refuse, unique
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import names
-from connectors.files.kinds.borrowers import CLIENT, GROUP, RFC, groups_in
-from connectors.issuers import GENERIC_RFCS, KINDS, Directory, as_client, as_rfc
+from connectors.files.kinds.identities import CLIENT, GROUP, RFC, groups_in
+from connectors.issuers import KINDS, Directory, as_client, as_rfc, is_generic_rfc
 from connectors.legal_names import is_financial
 
 _ISSUER = names("issuer, emisora, clave, clave emisora, clave de cotizacion, clave de pizarra")
@@ -75,11 +75,12 @@ def read_issuers(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
 
 
 def _keys(table: Table, directory: Directory) -> pd.Series:
-    """A ticker or a former key amends the issuer that it belongs to."""
+    """Whatever else an issuer is known by amends it. A word that could be a new key is one."""
     written = table.labels(table.require(_ISSUER)).str.upper()
     current = {}
     for name in written.dropna().unique():
-        known = directory.find(name)
+        is_word = re.fullmatch(_KEY, name) and not as_client(name)
+        known = directory.find(name) if is_word else directory.lookup(name)
         current[name] = known.issuer if known else name
         if current[name] != name:
             table.warnings.append(f"{name} is another name of {current[name]}, which is amended.")
@@ -93,7 +94,7 @@ def _identifiers(table: Table, frame: pd.DataFrame, directory: Directory) -> pd.
         if (column := table.find(aliases)) is None:
             continue
         written = table.labels(column).dropna()
-        values = written[~written.str.upper().isin(GENERIC_RFCS)].map(as_stored)
+        values = written[~written.map(is_generic_rfc).astype(bool)].map(as_stored)
         for row in values.index[values.isna()][: kind == "rfc"]:
             raise table.error(row, f"{table.quote(row, column)} is no RFC. Correct or empty it.")
         parts.append(frame[["row", "issuer"]].assign(kind=kind, value=values).dropna())

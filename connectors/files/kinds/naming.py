@@ -11,13 +11,14 @@ from connectors.errors import InputError
 from connectors.files.cells.checks import drop, refuse
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import ISSUER, names, plain
-from connectors.files.kinds import borrowers
-from connectors.files.kinds.borrowers import find_issuer
+from connectors.files.kinds import borrowers, identities
+from connectors.files.kinds.identities import find_issuer
 from connectors.files.kinds.lookalikes import TICKER, down_to_ticker, leftover_words, lookalike
 from connectors.files.kinds.near_misses import EVERYDAY
 from connectors.issuers import Directory
+from connectors.legal_names import LegalName
 
-_LONGEST_TITLE, _MOST_NAMED = 5000, 20
+_LONGEST_TITLE, _TITLE_LINES, _MOST_NAMED = 5000, 4, 20
 
 
 def issuer_column(table: Table) -> int | None:
@@ -32,7 +33,7 @@ def issuer_column(table: Table) -> int | None:
 
 def names_issuers(table: Table) -> bool:
     """Whether any column says whose the rows are."""
-    return issuer_column(table) is not None or borrowers.has_columns(table)
+    return issuer_column(table) is not None or identities.has_columns(table)
 
 
 def with_issuers(
@@ -87,6 +88,10 @@ def sole_issuer(table: Table, directory: Directory) -> str:
         place: _mentioned(text, directory, prose=place == "the title")
         for place, text in texts.items()
     }
+    # A line that is a firm's whole name outranks the words in it.
+    firms = [text for text in table.titles[:_TITLE_LINES] if LegalName.of(text).form]
+    if named := {one.issuer for text in firms[:1] for one in directory.named(text)}:
+        places["the title"], firms = named, []
     mentioned = sorted(set().union(*places.values()))
     if chosen := _flagged(table, directory):
         if mentioned and chosen not in mentioned:
@@ -100,6 +105,12 @@ def sole_issuer(table: Table, directory: Directory) -> str:
             + ("" if mentioned else f"In the file's name, {directory.not_listed(table.stem)}")
         )
     issuer = next(one for one in directory if one.issuer == mentioned[0])
+    for firm in firms[:1] if not places["the file's name"] else ():
+        if leftover_words(firm, issuer) and not LegalName.of(firm).form.startswith("sab"):
+            raise InputError(
+                f"{table.name}: {firm!r} may not be {issuer.issuer}. Say whose rows these are with "
+                "--issuer, and add a new borrower with --add-borrowers."
+            )
     # Under a ticker stand its industry and the like, whose words may be another firm's name.
     texts["the title"] = " ".join(down_to_ticker(table.titles, directory)) or title
     for place, text in texts.items():

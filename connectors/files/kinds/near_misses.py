@@ -20,23 +20,26 @@ class NearMisses:
     """It knows the issuers as they were when it was made."""
 
     def __init__(self, directory: Directory) -> None:
-        self.private = [one for one in directory if not one.ticker]
+        self.private = [one for one in directory if not directory.is_listed(one)]
         self._by_initial: dict[str, dict[str, Issuer]] = {}
         self._by_word: dict[str, Issuer] = {}
         for one in directory:
-            if one.ticker and one.kind != "index":
+            if directory.is_listed(one) and one.kind != "index":
                 core = _core(LegalName.of(one.name or one.issuer).stem)
                 self._by_initial.setdefault(core[:1], {})[core] = one
                 keys = (key for key in one.keys if len(key) > 2 and key not in EVERYDAY)
                 self._by_word |= {word.lower(): one for word in (*keys, core)}
 
     def listed(self, words: Sequence[str]) -> list[Issuer]:
-        """The listed issuer whose key or name opens these words, or is nearly all of them."""
+        """The listed issuer whose key or name opens these words, is nearly all of them, or has
+        them all within it."""
         core = _core(LegalName.of(" ".join(words)).stem)
         openings = (_core("".join(words[:count])) for count in range(1, len(words) + 1))
         found = [self._by_word[one] for one in openings if one in self._by_word]
         alike = self._by_initial.get(core[:1], {})
-        return found[-1:] or [alike[one] for one in get_close_matches(core, alike, 1, _CLOSE)]
+        close = [alike[one] for one in get_close_matches(core, alike, 1, _CLOSE)]
+        within = [one for name, one in self._by_word.items() if core in name] * (len(core) > 4)
+        return (found[::-1] or close or within)[:1]
 
     @staticmethod
     def twins(new: Sequence[Issuer], old: Sequence[Issuer]) -> Iterator[tuple[Issuer, Issuer]]:

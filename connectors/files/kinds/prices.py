@@ -13,9 +13,9 @@ from connectors.files.cells.money import stated_factor
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import DATE, ISSUER, key, names, plain, without_qualifiers
 from connectors.files.kinds import securities
-from connectors.files.kinds.borrowers import find_issuer
 from connectors.files.kinds.closes import check_closes
 from connectors.files.kinds.dating import date_columns, days_of
+from connectors.files.kinds.identities import find_issuer
 from connectors.files.kinds.naming import only_chosen, sole_issuer, with_issuers
 from connectors.issuers import Directory
 from connectors.series import BANXICO_IDS

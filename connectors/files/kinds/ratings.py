@@ -58,6 +58,8 @@ _OUTLOOK = re.compile(
 # Several notches over the sovereign, where no Mexican firm has stood.
 _TOO_GOOD = "AA|Aa"
 _WITHDRAWN = r"(mx ?|hr )?(nr|wr|wd|withdrawn|retirad[ao]|retiro)( mex| mx)?"
+# To lift a watch or an outlook is not to withdraw the rating.
+_WITHDRAWS = re.compile(r"(?!.*(observ|revisi|review|watch|perspect|outlook)).*(retir|withdr).*")
 _SHORT_TERM = r"\b(?:short|corto|cp|st)\b"
 _KEYS = ["issuer", "date", "agency"]
 
@@ -67,8 +69,8 @@ def read_ratings(table: Table, directory: Directory) -> dict[str, pd.DataFrame]:
     at_scale, at_kind = table.find(_SCALE), table.find(_KIND)
     base["scale"] = _sections(table) if at_scale is None else table.labels(at_scale)
     base["kind"] = "" if at_kind is None else table.text(at_kind)
-    actions = "" if (at := table.find(_ACTION)) is None else table.labels(at).fillna("").map(plain)
-    base["is_withdrawn"] = base.assign(said=actions)["said"].str.contains("retir|withdr")
+    actions = [""] * len(table) if (at := table.find(_ACTION)) is None else table.text(at)
+    base["is_withdrawn"] = [bool(_WITHDRAWS.fullmatch(plain(action))) for action in actions]
     parts = [
         base.assign(agency=agency, rating=table.labels(column), header=_over(table, column))
         for column, agency in _rating_columns(table)

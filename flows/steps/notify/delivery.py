@@ -36,6 +36,8 @@ def readdress(run: Run) -> None:
             to = list(run.settings.operator.to or [_OUTBOX])
         for watchlist in run.settings.watchlists:
             to = list(recipients(watchlist)) if is_for(message, watchlist) else to
+        if message["post"] == "":  # Its news is not for channels.
+            to = [one for one in to if not one.startswith(_CHANNEL)]
         mail_queue.readdress(run.db, message["message_id"], list(dict.fromkeys(to)))
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from alerts.cards import Card, DdChange, Story
 from alerts.digest import MOST_CARDS, Book, Digest
 from alerts.news import UNKNOWN, Entry, Group, MarketMove, News, Stake, still_standing
+from flows.book import arrears as book_arrears
 from flows.book.cautions import cautions
 from flows.book.positions import Positions, positions
 from flows.runtime.run import Run
@@ -19,7 +20,6 @@ from flows.steps.report.moves import pd_move
 from models.score.attribution import attribute
 from reports.folder import VALIDATION_PAGE
 from warehouse.connection import Database, Row
-from warehouse.reads import arrears as arrears_reads
 from warehouse.reads import book as book_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
@@ -78,7 +78,7 @@ def gather_digest(run: Run, message: Row, as_of: date, failures: Sequence[Row]) 
     if (name := _book_of(run, message)) and not news.empty_book:
         held = positions(run.db, run.settings, as_of, " ".join(name.split()))
         stakes = {key: _stake(row) for key, row in held.borrowers.to_dict("index").items()}
-        arrears = arrears_reads.latest(run.db, run.settings.model, as_of, *held.snapshots)
+        arrears = book_arrears.latest(run.db, run.settings.model, as_of, *held.snapshots)
         entries = [
             replace(one, stake=stakes.get(one.issuer), arrears=arrears.get(one.issuer))
             for one in news.entries

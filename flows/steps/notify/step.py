@@ -35,6 +35,8 @@ def notify(run: Run) -> Outcome:
             _tell_of_empty_books(run, outcome, as_of)
         for message in mail_queue.unwritten(run.db):
             _write(run, outcome, message, as_of, failures)
+        with transaction(run.db):
+            readdress(run)
         _tell_operator(
             run, [*failures, *_failures_of(run, set(run.outcomes) - {*SOURCES, "notify"})]
         )
@@ -119,7 +121,8 @@ def _write(run: Run, outcome: Outcome, message: Row, as_of: date, failures: Sequ
 
 
 def _post(run: Run, message: Row, as_of: date, failures: Sequence[Row]) -> str | None:
-    """The short form for channels. Without one they are only told that there is a digest."""
+    """The short form for channels, which is empty if the news is not for them. With None they are
+    only told that there is a digest."""
     try:
         news = digests.gather_news(run, message, as_of, failures).for_channels()
         letter = news and write_short_form(news)
@@ -128,7 +131,7 @@ def _post(run: Run, message: Row, as_of: date, failures: Sequence[Row]) -> str |
             raise
         log.exception("The short form of %s could not be written", message["watchlist"])
         return None
-    return f"{letter.subject}\n{letter.text}" if letter else None
+    return f"{letter.subject}\n{letter.text}" if letter else ""
 
 
 def _tell_operator(run: Run, failures: Sequence[Row]) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from datetime import date
 
+from flows.book import arrears as book_arrears
 from flows.book.tables import BookTables, Question
 from flows.runtime.run import Run
 from reports.dossier import ReportContext
 from reports.portfolio_page import portfolio_page
 from warehouse.connection import Row
-from warehouse.reads import arrears as arrears_reads
 from warehouse.reads import book as book_reads
 
 _BORROWERS_SHOWN = 30
@@ -28,7 +28,7 @@ def fit_to_show(run: Run, alerts: Iterable[Row]) -> list[Row]:
 
 def shown_arrears(run: Run, as_of: date) -> dict[str, Row]:
     show = run.settings.report.show_amounts
-    return arrears_reads.latest(run.db, run.settings.model, as_of) if show else {}
+    return book_arrears.latest(run.db, run.settings.model, as_of) if show else {}
 
 
 def book_page(context: ReportContext, tables: BookTables) -> str:

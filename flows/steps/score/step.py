@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from connectors.issuers import Issuer
+from flows.book import arrears
 from flows.runtime import progress
 from flows.runtime.run import Outcome, Run
 from flows.runtime.settings import Settings
@@ -24,7 +25,7 @@ from models.score.flags import Flag
 from models.score.history import STATUSES, History
 from models.score.method import Method
 from warehouse.connection import Database, transaction
-from warehouse.reads import arrears, grade_inputs
+from warehouse.reads import grade_inputs
 from warehouse.tables import exposures, scores, screen_findings
 
 # Scores each batch that it is given, here or elsewhere, and gives the results in order.
@@ -76,7 +77,9 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
                 statement_scores.update(db, issuers, fix, through, full)
             watcher = WatchlistReviewer(run, through, method)
             statement_scores.update(db, issuers, fix, through, full)
-            exposures.replace_arrears(db, arrears.history(db, settings.model, through))
+            exposures.replace_arrears(
+                db, pd.DataFrame(arrears.history(db, settings.model, through))
+            )
             grader = Grader(db, issuers, through, method)
             for scored in scorer(works):
                 changed += _write(db, scored.histories)

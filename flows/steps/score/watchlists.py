@@ -10,16 +10,17 @@ from alerts.restating import with_new_method
 from alerts.rule import Terms
 from alerts.settings import Watchlist
 from alerts.told import Told
+from flows.book import arrears
 from flows.runtime.run import Run
 from flows.steps.notify.delivery import recipients
 from flows.steps.score.alert_rows import alert_row
 from flows.steps.score.new_method import last_run_regraded
 from flows.steps.score.timeline import timeline
+from models.scale import NO_STEP
 from models.score.grades import GradeHistory
 from models.score.history import History
 from models.score.method import Method
 from warehouse.connection import Row
-from warehouse.reads import book as book_reads
 from warehouse.reads import coverage, grade_inputs
 from warehouse.tables import alert_log, corrections, mail_queue, scores
 
@@ -31,7 +32,8 @@ _LEAP, _LEAP_DAYS = 1.2, 400
 class _News:
     watchlist: Watchlist
     members: set[str]
-    borrowers: set[str]
+    # Those that are in stage 2 or worse in its own book.
+    in_arrears: set[str]
     # Those that have left its book, and were last told of as in arrears.
     leavers: set[str] = field(default_factory=set)
     alerts: list[Row] = field(default_factory=list)
@@ -48,7 +50,7 @@ class WatchlistReviewer:
     def __init__(self, run: Run, as_of: date, method: Method) -> None:
         self._run, self._as_of, self._method = run, as_of, method
         self._news = [
-            _News(one, set(run.members[one.name]), self._borrowers(one))
+            _News(one, set(run.members[one.name]), self._in_arrears(one.book))
             for one in run.settings.watchlists
         ]
         self._before = {key: Told.from_rows(own) for key, own in alert_log.told(run.db).items()}
@@ -71,9 +73,13 @@ class WatchlistReviewer:
             if news.watchlist.watches_all and name in running:
                 news.members -= {one for one in empty if (name, one) not in self._before}
 
-    def _borrowers(self, watchlist: Watchlist) -> set[str]:
-        book = watchlist.book
-        return set(book_reads.borrowers(self._run.db, book, self._as_of) if book else ())
+    def _in_arrears(self, book: str | None) -> set[str]:
+        found = (
+            arrears.latest(self._run.db, self._run.settings.model, self._as_of, book)
+            if book
+            else {}
+        )
+        return {issuer for issuer, row in found.items() if row["step"]}
 
     def _see_out_leavers(self) -> None:
         """A borrower that leaves a book in arrears is reviewed once more, to say that they end."""
@@ -106,17 +112,17 @@ class WatchlistReviewer:
     def _terms(self, news: _News, issuer: str) -> Terms:
         settings, method = self._run.settings, self._method.digest(issuer in self._private)
         threshold, alerts = settings.threshold(news.watchlist), settings.alerts
-        sees_book = issuer in news.borrowers
-        return Terms(threshold, alerts.margin, alerts.weak_statements_pd, method, sees_book)
+        hears_stage_2 = issuer in news.in_arrears
+        return Terms(threshold, alerts.margin, alerts.weak_statements_pd, method, hears_stage_2)
 
     def review(self, issuer: str, history: History | None, grades: GradeHistory) -> None:
         """With no history, the issuer could not be scored."""
         watching = [news for news in self._news if issuer in news.members]
-        left = [news for news in self._news if issuer in news.leavers]
-        if not (watching or left):
+        if not (watching or any(issuer in news.leavers for news in self._news)):
             return
         line = timeline(history, grades)
-        watching += [] if line.arrears[line.today] else left
+        if line.arrears[line.today] == NO_STEP:
+            watching += [news for news in self._news if issuer in news.leavers]
         leaps, undone = self._leaps.get(issuer, {}), self._undone.get(issuer)
         revisions = engine.Revisions(leaps, issuer in self._backfilled, undone)
         self._unscored += [] if history else [issuer]

@@ -51,6 +51,36 @@ def test_one_rfc_is_one_borrower_and_one_name_with_two_rfcs_is_two(add):
     assert whose(f"Talleres del Norte;{NEW};", add_borrowers=add) == [NEW]
 
 
+def test_two_client_numbers_are_two_borrowers_and_a_stand_in_is_no_number():
+    rows = ("Ana Ruiz;;101", "Ana Ruiz;;202", "Aceros;XXX000000XXX;S/N", "Huertas;XXX000000XXX;S/N")
+    assert len({*whose(*rows)}) == len({*whose(*rows, add_borrowers=True)}) == 4
+    with pytest.raises(InputError, match="9 is both 'Aceros' and 'Molinos Sur'"):
+        read("Aceros;;9", "Molinos Sur;;9")
+
+
+def test_a_key_or_a_shared_cell_does_not_outrank_a_legal_name():
+    header = "clave;razón social;saldo"
+    rows = ("SIMPLE;Aceros", "SIMPLE;Huertas", "ROBLE;Roble Plásticos", "ROBLE;Roble SAB de CV")
+    assert whose(*rows, header=header) == ["ACEROS", "HUERTAS", "ROBLE PLÁSTICOS", "ROBLE"]
+    assert whose("NORTE;;") == ["NORTE"]
+
+
+def test_an_answer_outranks_what_was_known_and_one_that_fits_no_row_is_told():
+    found = read("Otra;;77", borrower=["Otra=ROBLE", "Nadie=new"])
+    assert "ROBLE,77" in found.listing.decode() and "'Nadie', whom no row" in found.warnings[0]
+
+
+def test_statements_under_a_legal_name_go_to_that_firm_alone():
+    def issuer(title):
+        sheet = f"{title}\nperiod_end;total_liabilities;currency\n2024-12-31;5000000;MXN"
+        found = read_import("statements", sheet.encode(), "t.csv", ISSUERS, ReadOptions())
+        return found.tables["statements"]["issuer"][0]
+
+    assert issuer("TALLERES DEL NORTE SA DE CV") == "NORTE"
+    with pytest.raises(InputError, match=r"Roble Plásticos.*may not be ROBLE"):
+        issuer("Roble Plásticos SA de CV")
+
+
 def test_what_follows_a_legal_form_tells_two_names_apart():
     assert len(set(whose("Fondo SA de CV;;", "Fondo SA de CV II;;", "Fondo AC Norte;;"))) == 3
 
@@ -72,6 +102,7 @@ def test_the_message_for_an_unknown_borrower_gives_the_flag_and_nothing_is_added
         "Maderas El Roble SA de CV",
         "Grupo Maderas El Roble, S.A. de C.V.",
         "Roble Servicios",
+        "El Roble",
         "Grupo Madera El Roble",
     ],
 )

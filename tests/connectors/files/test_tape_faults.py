@@ -75,10 +75,39 @@ def column(reading, name):
         ("Fecha de corte:,31/01/2023\ncliente,saldo\nTALLER,8", {}, "date", ["2023-01-31"]),
         ("cliente,fecha de reporte,saldo\nTALLER,31/01/2023,8", {}, "date", ["2023-01-31"]),
         ("issuer,amount,DPD\nTALLER,1,\nMOLINO,1,40", {}, "days_past_due", [0, 40]),
-        ("issuer,amount,DPD\nTALLER,1,\nMOLINO,1,-4", {}, "days_past_due", [None, 0]),
+        (
+            "issuer,amount,DPD\nTALLER,1,\nMOLINO,1,-4\nTALLER,1,9",
+            {},
+            "days_past_due",
+            [None, 0, 9],
+        ),
+        ("issuer,amount,DPD\nTALLER,1,N/D\nMOLINO,1,5", {}, "days_past_due", [None, 5]),
+        (
+            "issuer,amount,fecha,fecha de cierre\nTALLER,1,2024-06-28,2021-07-03\n"
+            "MOLINO,1,2024-06-28,2022-03-15",
+            {},
+            "date",
+            ["2024-06-28"] * 2,
+        ),
+        (
+            "issuer,amount,fecha de cierre\nTALLER,1,2021-07-03\nMOLINO,1,2022-03-15",
+            {},
+            "date_assumed",
+            [True] * 2,
+        ),
+        ("issuer,amount,periodo,mes\nTALLER,1,Mensual,6", {}, "date_assumed", [True]),
+        ("issuer,amount\nTALLER,1\nNota: tipo de cambio al 15/03/2020", {}, "date_assumed", [True]),
+        ("issuer,amount,maturity\nTALLER,1,1970-01-01", {}, "maturity", [None]),
+        (
+            "issuer,nombre,amount\nUNO,Crédito simple,1\nDOS,Crédito simple,1",
+            {},
+            "issuer",
+            ["UNO", "DOS"],
+        ),
+        ("issuer,amount\nTALLER,1\nMOLINO,1\nAseo Total,5", {}, "amount", [1, 1, 5]),
         ("issuer,amount,DPD\nTALLER,1,\nMOLINO,1,", {}, "days_past_due", [None, None]),
         ("issuer,amount,Etapa\nTALLER,1,Etapa II\nMOLINO,1,3.0", {}, "stage", [2, 3]),
-        ("issuer,amount,Grupo\nTALLER,1,Sin grupo\nMOLINO,1,N/A", {}, "group", [None, None]),
+        ("issuer,amount,Grupo\nTALLER,1,Sin grupo\nMOLINO,1,S/G", {}, "group", ["", ""]),
         ("issuer,amount,Grupo\nTALLER,1,Peña\nMOLINO,1,PENA SA", {}, "group", ["Peña"] * 2),
     ],
 )
@@ -91,6 +120,13 @@ def test_the_right_value(tape, flags, name, right):
     [
         ("maturity_days.csv", '--column "days_to_maturity=Vencimiento"'),
         ("confusing_column.csv", '--ignore "SP"'),
+        ("issuer,amount\nTALLER,1\nMOLINO,2\nCartera total,3", "looks like a sum"),
+        ("issuer,amount,dpd\nTALLER,1,-120\nMOLINO,2,0", "take the sign off"),
+        (
+            "Cartera al 28 de junio de 2024\nissuer,amount,fecha\n"
+            "TALLER,1,2021-03-30\nMOLINO,2,2022-04-28",
+            "each loan's own day",
+        ),
         ("issuer,amount,etapa\nTALLER,1,Cobranza", "is no stage"),
         ("issuer,amount,dpd\nTALLER,1,4.5", "not a count of days"),
         (

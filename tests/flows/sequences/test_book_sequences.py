@@ -16,12 +16,14 @@ TABLES = ("arrears", "internal.daily_pds", "(SELECT * EXCLUDE (statement_id) FRO
 
 
 def steps_by_hand(tapes, today):
-    """Each firm's step, from the tapes that stand, by going through them loan by loan."""
-    in_force = {day: loans for day, loans in tapes if day <= today}
+    """Each firm's step, by going through the tapes loan by loan."""
+    stands = dict(tapes)
     days, stages = dict.fromkeys(FIRMS, 0), dict.fromkeys(FIRMS, 1)
-    for _, loans in sorted(in_force.items()):
+    for day, loans in sorted((one for one in tapes if one[0] <= today), key=lambda one: one[0]):
         for firm in FIRMS:
             own = [loan for loan in loans if loan["issuer"] == firm]
+            if not own and loans is not stands[day]:
+                continue  # To be missing from a tape that was replaced is not to have repaid.
             large = [loan for loan in own if loan["amount"] >= sum(x["amount"] for x in own) / 100]
             days[firm] = max((loan.get("dpd", days[firm]) for loan in large), default=0)
             stages[firm] = max((loan.get("stage", stages[firm]) for loan in large), default=1)
@@ -104,7 +106,7 @@ def test_a_sequence(tmp_path, seed):
     assert lender.night(today) == ""
 
     fresh = begun(tmp_path / "fresh")
-    for _, loans in sorted(dict(tapes).items()):
+    for _, loans in sorted(tapes, key=lambda one: one[0]):
         fresh.give("exposures", loans)
     fresh("score", "--as-of", today)
     for table in TABLES:

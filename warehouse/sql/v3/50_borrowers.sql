@@ -16,7 +16,7 @@ ALTER TABLE issuers_replaced ADD COLUMN "group" VARCHAR;
 ALTER TABLE exposure_versions ADD COLUMN days_past_due INTEGER; -- The days for which a payment has been overdue. NULL where the file does not say.
 ALTER TABLE exposure_versions ADD COLUMN stage INTEGER; -- The lender's stage of credit risk: 1, 2 or 3. NULL where the file does not say.
 ALTER TABLE exposure_versions ADD COLUMN defaulted BOOLEAN; -- The lender's own flag of default. NULL where the file does not say.
-ALTER TABLE exposure_versions ADD COLUMN "group" VARCHAR;
+ALTER TABLE exposure_versions ADD COLUMN "group" VARCHAR; -- The economic group. Empty for none, and NULL if the file had no such column.
 ALTER TABLE exposure_versions ADD COLUMN rfc VARCHAR; -- The borrower's RFC, where the file gives one.
 ALTER TABLE exposure_versions ADD COLUMN client VARCHAR; -- The borrower's client number, where the file gives one.
 

@@ -11,3 +11,8 @@ CREATE OR REPLACE MACRO internal.is_idle(flags) AS
 
 -- Whether a share trades: it has a DD, and is not idle.
 CREATE OR REPLACE MACRO internal.trades(dd, flags) AS dd IS NOT NULL AND NOT internal.is_idle(flags);
+
+-- A legal name without its form: Acme for Acme, S.A. de C.V.
+CREATE OR REPLACE MACRO internal.without_legal_form(name) AS regexp_replace(
+    name, ',? (S\.? ?A\.? ?(B|P\.? ?I|S)?|S\.? de R\.? ?L|S\.? ?C|Sociedad An\S+)([ .,]+(de|C\.? ?V|SOFOM|SOFIPO|E\.?N?\.?R))*\.?$', '', 'i'
+);

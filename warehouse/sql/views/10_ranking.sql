@@ -69,9 +69,7 @@ SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
         AND f.period_end >= least(day::DATE - 550, last_default + INTERVAL 2 YEAR), false
     ) AS old_default,
     h.agency, h.agency_rating, h.rated_on, h.pd_from_rating, coalesce(h.rating_is_floor, false) AS rating_is_floor, h.national_equivalent,
-    coalesce(CASE WHEN NOT has_shares AND regexp_matches(i.issuer, '\d') THEN nullif(regexp_replace(
-        i.name, ',? (S\.? ?A\.? ?(B|P\.? ?I|S)?\b|S\.? de R|S\.? ?[CP]\.|Sociedad An).*', '', 'i'
-    ), '') END, i.issuer) AS label
+    coalesce(CASE WHEN NOT has_shares AND regexp_matches(i.issuer, '\d') THEN internal.without_legal_form(i.name) END, i.issuer) AS label
 FROM issuers i
 LEFT JOIN latest r ON r.issuer = i.issuer
 LEFT JOIN changes c ON c.issuer = i.issuer

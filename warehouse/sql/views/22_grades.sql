@@ -41,7 +41,7 @@ WITH places AS (
 ), graded AS (
     SELECT h.issuer, h.date, grade, basis, own.place, filed.place AS statements,
         lag(grade) OVER days AS from_grade, lag(basis) OVER days AS from_basis, lag(own.place) OVER days AS from_place,
-        lag(filed.place) OVER days AS from_statements, pd_from_rating, lag(pd_from_rating) OVER days AS from_pd_from_rating
+        lag(filed.place) OVER days AS from_statements, agency, lag(agency) OVER days AS from_agency
     FROM grade_history h JOIN places own ON own.letter = grade LEFT JOIN places filed ON filed.letter = grade_from_statements
     WINDOW days AS (PARTITION BY h.issuer ORDER BY h.date)
 ), moves AS (
@@ -49,8 +49,9 @@ WITH places AS (
     ASOF LEFT JOIN buckets now ON now.issuer = g.issuer AND g.date >= now.date
     ASOF LEFT JOIN buckets was ON was.issuer = g.issuer AND g.date > was.date
     WHERE basis IS NOT DISTINCT FROM from_basis AND NOT (steps > 0 AND statements IS NULL AND from_statements IS NOT NULL)
+            AND NOT (steps > 0 AND basis IS NOT DISTINCT FROM 'rating' AND agency <> from_agency)
         OR 'D' IN (grade, from_grade) OR 'arrears' IN (basis, from_basis)
-        OR from_basis = 'rating' AND steps > 0 AND pd_from_rating < from_pd_from_rating
+        OR from_basis = 'rating' AND steps > 0 AND agency = from_agency
         OR steps < 0 AND (
         basis = 'rating' OR statements < least(from_statements, from_place) AND from_statements IS NOT NULL
         OR now.place < least(was.place, from_place) AND was.place IS NOT NULL

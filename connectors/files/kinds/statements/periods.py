@@ -11,7 +11,7 @@ from connectors.files.cells.dates import parse_date
 from connectors.files.cells.table import Table
 from connectors.files.cells.turned import CAPTION
 from connectors.files.cells.words import DATE, is_date_name, names, plain
-from connectors.files.kinds import borrowers
+from connectors.files.kinds import identities
 
 _PERIOD = (
     *names("period_end, periodo, period, fin de periodo, fin del periodo, fecha de cierre"),
@@ -219,7 +219,7 @@ def _from_figures(table: Table, periods: pd.DataFrame) -> pd.Series:
     number = ends.year * 12 + ends.month
     months = pd.Series(np.nan, periods.index)
     # A lender's file of its borrowers may well hold a single year.
-    is_enough = number.nunique() > 1 or borrowers.has_columns(table)
+    is_enough = number.nunique() > 1 or identities.has_columns(table)
     if is_enough and (ends.month == 12).all() and not periods["headed"].any():
         table.warnings.append(
             "The periods all end a year, so income is taken as a year's. If it is not, give "

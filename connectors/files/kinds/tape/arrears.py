@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from connectors.errors import InputError
 from connectors.files.cells.checks import refuse
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import names, plain
@@ -26,6 +27,7 @@ COLUMNS = (*_DAYS, *_STAGE, *_FLAG)
 SIGNS = ("days_past_due", "stage", "defaulted")
 
 _STAGES = {"1": 1, "2": 2, "3": 3, "i": 1, "ii": 2, "iii": 3, "poci": 3}
+_STAGES |= {"vigente": 1, "vencido": 3, "vencida": 3}
 _STAGE_WORDS = re.compile(r"^(etapa|stage|e|s) ?| 0+$")
 _MOST_DAYS = 20_000
 
@@ -35,11 +37,17 @@ def read_arrears(table: Table) -> dict[str, pd.Series]:
     readers = zip(SIGNS, (_DAYS, _STAGE, _FLAG), (_days, _stages, _flags), strict=True)
     found = {}
     for sign, aliases, read in readers:
-        column = table.find(aliases)
-        found[sign] = (
-            pd.Series(np.nan, range(len(table))) if column is None else read(table, column)
-        )
-        if column is not None and len(gaps := np.flatnonzero(found[sign].isna()).tolist()):
+        found[sign] = pd.Series(np.nan, range(len(table)))
+        if (column := table.find(aliases)) is None:
+            continue
+        try:
+            found[sign] = read(table, column)
+        except InputError as error:
+            if not table.options.again:
+                raise
+            # An earlier release passed the column over, and its loans must not be lost for it.
+            table.warnings.append(f"{sign} is left out. {error}")
+        if len(gaps := np.flatnonzero(found[sign].isna()).tolist()):
             table.warnings.append(
                 f"{table.place(gaps[0])} has no {sign} ({len(gaps):,} in all), so any arrears "
                 "that such a borrower had will stand. Fill it in to end them."
@@ -58,7 +66,13 @@ def _days(table: Table, column: int) -> pd.Series:
             "column out with --ignore."
         ),
     )
-    return _with_blanks(days.clip(lower=0), 0)
+    if days.min() < 0 and not days.max() > 0:
+        table.doubt(
+            f"{table.header[column]!r} has negative days and no positive ones. If they are days "
+            "past due, take the sign off.",
+            "If no loan is late",
+        )
+    return _with_blanks(table, column, days.clip(lower=0), 0)
 
 
 def _stages(table: Table, column: int) -> pd.Series:
@@ -75,10 +89,17 @@ def _stages(table: Table, column: int) -> pd.Series:
 
 
 def _flags(table: Table, column: int) -> pd.Series:
-    return _with_blanks(table.truths(column), False)
+    return _with_blanks(table, column, table.truths(column), False)
 
 
-def _with_blanks(values: pd.Series, clean: float | bool) -> pd.Series:
-    """A column that is filled only for loans in arrears leaves the sound ones blank."""
+def _with_blanks(table: Table, column: int, values: pd.Series, clean: float | bool) -> pd.Series:
+    """A column that is filled only for loans in arrears leaves the sound ones blank, or with a
+    dash. `N/D` and its like are always gaps."""
     only_bad = values.notna().any() and not (values == clean).any()
-    return values.fillna(clean) if only_bad else values
+    blanks = np.isin(table.peek(column), ["", "-"]) & only_bad
+    if blanks.any():
+        table.findings.append(
+            f"{table.header[column]!r} is filled only for loans in arrears, so its empty cells "
+            f"({blanks.sum():,}) are taken as clean."
+        )
+    return values.mask(blanks, clean)

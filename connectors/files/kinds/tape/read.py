@@ -9,14 +9,14 @@ from connectors.errors import InputError
 from connectors.files.cells.checks import check_dates, doubt, refuse
 from connectors.files.cells.money import currencies_of, scale_of
 from connectors.files.cells.table import Table
-from connectors.files.cells.words import CURRENCY, ISSUER, currency_in, key, names, plain
-from connectors.files.kinds import borrowers
+from connectors.files.cells.words import CURRENCY, ISSUER, currency_in, names, plain
+from connectors.files.kinds import borrowers, identities
 from connectors.files.kinds.tape import arrears, days, risks, snapshots
 from connectors.issuers import Directory
 
 USUAL_BOOK = "main"
 
-_BORROWER = (*ISSUER, *borrowers.BORROWER)
+_BORROWER = (*ISSUER, *identities.BORROWER)
 _AMOUNT = names(
     "amount, monto, exposure, exposicion, ead, saldo, saldo insoluto, balance, outstanding,"
     "importe, saldo total, saldo actual, outstanding balance, current balance, notional, nocional"
@@ -27,11 +27,19 @@ _LOAN = names(
     "facility, no credito, num credito, loan number"
 )
 EXPOSURE_COLUMNS = (
-    *(*ISSUER, *borrowers.BORROWER_COLUMNS, *borrowers.GROUP, *_AMOUNT, *_BOOK, *_LOAN, *CURRENCY),
+    *(
+        *ISSUER,
+        *identities.BORROWER_COLUMNS,
+        *identities.GROUP,
+        *_AMOUNT,
+        *_BOOK,
+        *_LOAN,
+        *CURRENCY,
+    ),
     *(*days.COLUMNS, *risks.COLUMNS, *arrears.COLUMNS),
 )
 
-_SUMS = ("total", "totales", "subtotal", "suma", "grantotal")
+_SUM = r"(?:sub|gran ?)?(?:total(?:es)?|sumas?)\b"
 # A header with one of these words may be meant for that column, though it is none of its names.
 _TELLTALES = {
     "amount": {"amount", "monto", "saldo", "balance", "exposure", "exposicion", "ead"},
@@ -55,15 +63,17 @@ def read_exposures(
     """`today` is the day of the import, which an undated file takes. `stored` has the snapshots
     that stand, to be compared with."""
     amount = table.require(_AMOUNT)
-    frame = _borrowers(table, directory).assign(
+    amounts = table.numbers(amount) * scale_of(table, [amount])
+    groups = identities.groups_in(table)
+    frame = _borrowers(table, directory, amounts).assign(
         row=np.arange(len(table)),
-        amount=table.numbers(amount) * scale_of(table, [amount]),
+        amount=amounts,
         currency=_currencies(table, amount),
         book=_books(table),
         loan=None if (at := table.find(_LOAN)) is None else table.labels(at),
         lgd=risks.lgds(table),
         pd=risks.own_pds(table),
-        group=borrowers.groups_in(table),
+        group=groups,
         **arrears.read_arrears(table),
     )
     frame = days.with_days(table, frame, today)
@@ -89,21 +99,22 @@ def read_exposures(
     if stored is not None:
         snapshots.compare(table, frame, stored)
     table.findings += snapshots.totals(frame)
-    return {"exposures": frame}
+    # An empty group says that the file has the column, and so ends any earlier one.
+    return {"exposures": frame if groups is None else frame.fillna({"group": ""})}
 
 
-def _borrowers(table: Table, directory: Directory) -> pd.DataFrame:
+def _borrowers(table: Table, directory: Directory, amounts: np.ndarray) -> pd.DataFrame:
     """Each row's `issuer`, which is a key or else the name in capitals, its `rfc` and `client`."""
     column = table.find(_BORROWER)
-    if column is None and not borrowers.has_columns(table):
+    if column is None and not identities.has_columns(table):
         raise table.lacks(_BORROWER, "An RFC, a client number or a legal name will do.")
     who = borrowers.identify(table, column, directory)
-    called = who["called"].dropna().unique()
-    sums = who["called"].isin([name for name in called if key(name.split()[0]) in _SUMS])
     is_new = who["issuer"].isna() | who["issuer"].isin({one.issuer for one in directory.news})
     doubt(
         table,
-        who.assign(row=who.index)[sums & is_new & who["rfc"].isna()],
+        who.assign(row=who.index)[
+            _are_sums(table, who["called"], amounts) & is_new & who["rfc"].isna()
+        ],
         lambda one: f"{one['called'][:60]!r} looks like a sum of other rows. Remove it.",
         unless="If it is a borrower",
     )
@@ -116,6 +127,18 @@ def _borrowers(table: Table, directory: Directory) -> pd.DataFrame:
             "no grade and raise no alert, not even for arrears."
         )
     return who[["rfc", "client"]].assign(issuer=who["issuer"].fillna(who["called"].str.upper()))
+
+
+def _are_sums(table: Table, called: pd.Series, amounts: np.ndarray) -> pd.Series:
+    """The rows whose name opens with a word for a sum, and those that have one elsewhere and add
+    up the rows just above them."""
+    found = called.str.contains(rf"^\W*{_SUM}", case=False, na=False)
+    texts = called.fillna("") + " " + pd.Series(table.peek(0))
+    above = np.append(0, np.nancumsum(amounts))
+    for row in np.flatnonzero(texts.str.contains(rf"\b{_SUM}", case=False) & ~found):
+        runs = above[row] - above[: max(row - 1, 0)]
+        found.iloc[row] = bool(np.isclose(runs, amounts[row], rtol=1e-9).any())
+    return found
 
 
 def _currencies(table: Table, amount: int) -> pd.Series:

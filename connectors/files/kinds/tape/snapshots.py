@@ -73,7 +73,7 @@ def _check_newest(table: Table, loans: pd.DataFrame, stored: pd.DataFrame) -> No
             f"This snapshot is not the one in force, since {book!r} has a later one, of "
             f"{one['date']:%Y-%m-%d}.{undated * bool(one.get('date_assumed'))}"
         )
-    for one in stored[stored["date"] < day].tail(1).to_dict("records"):
+    for one in stored[stored["date"] <= day].tail(1).to_dict("records"):
         if lost := [sign for sign in SIGNS if one.get(sign) and loans[sign].isna().all()]:
             table.warnings.append(
                 f"The snapshot before had {' and '.join(lost)}, and this has not. That is no "
