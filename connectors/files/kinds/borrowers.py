@@ -207,6 +207,7 @@ class _Roll:
     def _question(self, who: Identity) -> str:
         """What must be settled before an unknown borrower is added, if anything."""
         alike = [] if who.numbers else self._directory.named(who.called)
+        alike = [who.resembles] if who.resembles else alike
         if not (alike := alike or self._near.listed(words_of(who.name or ""))):
             return ""
         name = who.called

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from connectors.files.cells.table import Table
-from connectors.files.cells.words import names, plain
-from connectors.issuers import Directory, as_client, as_rfc, is_generic_rfc
+from connectors.files.cells.words import key, names, plain
+from connectors.issuers import Directory, Issuer, as_client, as_rfc, is_generic_rfc
 from connectors.legal_names import LegalName
 
 BORROWER = names("borrower, acreditado, deudor, cliente, contraparte, counterparty, obligor")
@@ -29,6 +29,7 @@ CLIENT = names(
 GROUP = names("group, grupo economico, economic group, grupo de riesgo comun, grupo")
 BORROWER_COLUMNS = (*BORROWER, *NAME, *_BARE_NAME, *RFC, *CLIENT)
 
+_LOOSE = (*BORROWER, "clave", "empresa", "company")
 _NO_GROUP = re.compile(
     r"0*|s ?g|(sin|no|not)( (grupo|group|asigna|tiene|pertenece|aplica|appl|defin|identif).*)?"
     r"|ningun[oa]?|independientes?|individual|otr[oa]s?|others?"
@@ -39,13 +40,15 @@ _NUMBER = re.compile(r"[A-Za-z]{0,4}[-_]?\d[\d./-]*")
 
 
 class Identity(NamedTuple):
-    """`key` is a listed one. `called` is never empty unless all the rest are."""
+    """`key` is a known one, and `resembles` one that stands beside another firm's name. `called` is
+    never empty unless all the rest are."""
 
     called: str
     key: str | None
     name: str | None
     rfc: str | None
     client: str | None
+    resembles: Issuer | None = None
 
     @property
     def numbers(self) -> list[tuple[str, str]]:
@@ -72,7 +75,7 @@ def has_columns(table: Table) -> bool:
 
 def identity_cells(table: Table, column: int | None) -> pd.DataFrame:
     """Each row's `cell` in the issuer column, if there is one, and its `name`, `rfc` and `client`.
-    What is not given is empty."""
+    What is not given is empty. `is_key` says that the header promises the exchange's keys."""
     columns = {"cell": column, "name": None, "rfc": None, "client": None}
     if has_columns(table):
         own = table.find(BORROWER, "issuer") if column is None else column
@@ -85,11 +88,16 @@ def identity_cells(table: Table, column: int | None) -> pd.DataFrame:
     texts = {field: "" if at is None else table.labels(at) for field, at in columns.items()}
     cells = pd.DataFrame(texts, range(len(table))).fillna("")
     _warn_of_false_rfcs(table, cells["rfc"].drop_duplicates())
-    return cells
+    return cells.assign(is_key=column is not None and key(table.header[column]) not in _LOOSE)
 
 
 def identity(
-    directory: Directory, cell: str, name: str = "", rfc: str = "", client: str = ""
+    directory: Directory,
+    cell: str,
+    name: str = "",
+    rfc: str = "",
+    client: str = "",
+    is_key: bool = False,
 ) -> Identity:
     """The first two may each hold a key, an RFC, a client number or a name."""
     issuer = directory.find(find_issuer(directory, cell) or "")
@@ -100,12 +108,13 @@ def identity(
     if not cell and (named := directory.find(name)) and name in (named.issuer, named.ticker):
         issuer, name = named, ""
     # A client may be nicknamed ALFA, so a listed issuer's key does not outrank another's name.
-    if issuer and name and directory.is_listed(issuer):
+    resembles = None
+    if issuer and name and not is_key and directory.is_listed(issuer):
         own = (LegalName.of(text).stem for text in (issuer.name or name, *issuer.keys))
-        issuer = issuer if LegalName.of(name).stem in own else None
+        issuer, resembles = (issuer, None) if LegalName.of(name).stem in own else (None, issuer)
     key_ = issuer.issuer if issuer else None
     called = name or cell or as_rfc(rfc) or client or key_ or ""
-    return Identity(called, key_, name or None, as_rfc(rfc), as_client(client))
+    return Identity(called, key_, name or None, as_rfc(rfc), as_client(client), resembles)
 
 
 def groups_in(table: Table) -> pd.Series | None:

@@ -62,6 +62,8 @@ def test_a_key_or_a_shared_cell_does_not_outrank_a_legal_name():
     header = "clave;razón social;saldo"
     rows = ("SIMPLE;Aceros", "SIMPLE;Huertas", "ROBLE;Roble Plásticos", "ROBLE;Roble SAB de CV")
     assert whose(*rows, header=header) == ["ACEROS", "HUERTAS", "ROBLE PLÁSTICOS", "ROBLE"]
+    assert "=ROBLE" in read("ROBLE;Otra SA", header=header, add_borrowers=True).warnings[0]
+    assert whose("ROBLE;Su nombre de antes", header="emisora;razón social;saldo") == ["ROBLE"]
     assert whose("NORTE;;") == ["NORTE"]
 
 
