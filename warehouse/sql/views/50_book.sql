@@ -24,7 +24,8 @@ WITH names AS (
 ), books AS (
     SELECT lower(book) AS folded, arg_min(book, loaded_at) AS book FROM exposure_versions GROUP BY 1
 )
-SELECT v.* REPLACE (b.book AS book, n.issuer AS issuer, nullif(v."group", '') AS "group")
+SELECT b.book, date, date_assumed, n.issuer, loan, amount, currency, maturity, lgd, pd, source, loaded_at,
+    days_past_due, stage, defaulted, nullif(v."group", '') AS "group"
 FROM exposure_versions v JOIN books b ON b.folded = lower(v.book)
 JOIN borrowers n ON n.written = v.issuer AND n.rfc IS NOT DISTINCT FROM v.rfc AND n.client IS NOT DISTINCT FROM v.client;
 
@@ -50,8 +51,6 @@ CREATE OR REPLACE VIEW exposures AS
 -- currency: MXN or USD.
 -- pd: The lender's own one-year probability of default, as a fraction.
 -- source: import.
-SELECT book, date, date_assumed, issuer, loan, amount, currency, maturity, lgd, pd, source, loaded_at,
-    days_past_due, stage, defaulted, "group"
 FROM internal.loan_versions SEMI JOIN internal.snapshots USING (book, date, loaded_at);
 
 -- The day of each book's snapshot in force on a day, and that of the last by then to have groups.
