@@ -1,7 +1,7 @@
 """An issuer's days, as the alert rules see them."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,6 +79,10 @@ class Timeline:
     def place_by(self, day: dt.date) -> int:
         """The place of the last day up to a date, or -1."""
         return int(np.searchsorted(self.date, np.datetime64(day), side="right")) - 1
+
+    def count_passed(self, events: Iterable[dt.date]) -> Places:
+        """For each day, how many of some events have happened by then."""
+        return np.searchsorted(np.sort(np.array([*events], "M8[D]")), self.date, side="right")
 
     def priced_by(self, day: dt.date) -> int | None:
         """The place of the last price up to a date."""

@@ -2,7 +2,6 @@
 
 import datetime as dt
 
-import numpy as np
 from numpy.typing import NDArray
 
 from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal
@@ -57,8 +56,7 @@ def _standing(day: Day) -> dict[str, object]:
 
 
 def _signs(line: Timeline, terms: Terms) -> list[NDArray]:
-    events = np.sort(np.array([*line.defaults, *line.cures], "M8[D]"))
-    return [np.searchsorted(events, line.date, side="right")]
+    return [line.count_passed([*line.defaults, *line.cures])]
 
 
 def _settle(day: Day, replayed: Memory, told: Memory) -> Memory:

@@ -6,7 +6,6 @@ A memory has what was last seen of each `source`, which is an agency on one scal
 import datetime as dt
 from collections.abc import Callable
 
-import numpy as np
 from numpy.typing import NDArray
 
 from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal
@@ -68,10 +67,12 @@ def _withdraw_cut(day: Day, told: Memory, correction: Correction) -> Withdrawal:
             for one in day.line.ratings
         )
     ]
+    if not false:
+        return told, None
     afresh = _judge_cut(day, {})[0]["sources"]
     right = {source: afresh[source] for source in false if source in afresh}
     kept = {source: was for source, was in told.get("sources", {}).items() if source not in false}
-    return ({"sources": kept | right}, DOWNGRADE) if false else (told, None)
+    return {"sources": kept | right}, DOWNGRADE
 
 
 def _judge_withdrawal(day: Day, told: Memory) -> Verdict:
@@ -115,7 +116,7 @@ def _latest(day: Day) -> dict[str, Rating]:
 
 def _signs(line: Timeline, terms: Terms) -> list[NDArray]:
     days = (day for one in line.ratings for day in (one.date, one.ends_on, one.withdrawn_on))
-    return [np.searchsorted(np.sort(np.array([*filter(None, days)], "M8[D]")), line.date, "right")]
+    return [line.count_passed(filter(None, days))]
 
 
 def _rule(

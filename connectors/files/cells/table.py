@@ -267,14 +267,18 @@ class Table:
         ]
         return pd.Series(np.array(cleaned, object)[codes], dtype="str")
 
+    def meanings(self, column: int, meaning: Callable[[str], object], fault: str) -> pd.Series:
+        """What each cell means, null where it is empty. One that means None is refused."""
+        written, found = self.labels(column), {}
+        for row, text in written.dropna().drop_duplicates().items():
+            found[text] = meaning(text)
+            if found[text] is None:
+                raise self.error(row, f"{self.quote(row, column)} {fault}")
+        return written.map(found)
+
     def truths(self, column: int) -> pd.Series:
         """The cells as true or false, null where they are empty."""
-        written, truths = self.labels(column), {}
-        for row, text in written.dropna().drop_duplicates().items():
-            truths[text] = truth_in(text)
-            if truths[text] is None:
-                raise self.error(row, f"{self.quote(row, column)} is unclear. Write true or false.")
-        return written.map(truths).astype("boolean")
+        return self.meanings(column, truth_in, "is unclear. Write true or false.").astype("boolean")
 
     def numbers(
         self, column: int, percent: Literal["fraction", "percent"] | None = None

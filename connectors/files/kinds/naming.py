@@ -48,8 +48,8 @@ def with_issuers(
         # A lone name that is unknown may only describe the issuer of a flag or of the title.
         if table.options.issuer:
             return frame.assign(issuer=sole_issuer(table, directory))
-        with suppress(InputError):
-            if column is None:
+        if column is None:
+            with suppress(InputError):
                 return frame.assign(issuer=sole_issuer(table, directory))
     who = who.assign(row=who.index).iloc[frame["row"]]
     frame = frame.assign(issuer=who["issuer"].array)

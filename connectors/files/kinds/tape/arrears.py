@@ -76,16 +76,12 @@ def _days(table: Table, column: int) -> pd.Series:
 
 
 def _stages(table: Table, column: int) -> pd.Series:
-    written, stages = table.labels(column), {}
-    for row, text in written.dropna().drop_duplicates().items():
-        stages[text] = _STAGES.get(_STAGE_WORDS.sub("", plain(text)).lstrip("0"))
-        if stages[text] is None:
-            raise table.error(
-                row,
-                f"{table.quote(row, column)} is no stage. Write 1, 2 or 3, or leave the column "
-                "out with --ignore.",
-            )
-    return written.map(stages).astype(float)
+    fault = "is no stage. Write 1, 2 or 3, or leave the column out with --ignore."
+    return table.meanings(column, _stage_in, fault).astype(float)
+
+
+def _stage_in(text: str) -> int | None:
+    return _STAGES.get(_STAGE_WORDS.sub("", plain(text)).lstrip("0"))
 
 
 def _flags(table: Table, column: int) -> pd.Series:

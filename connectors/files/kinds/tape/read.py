@@ -27,15 +27,7 @@ _LOAN = names(
     "facility, no credito, num credito, loan number"
 )
 EXPOSURE_COLUMNS = (
-    *(
-        *ISSUER,
-        *identities.BORROWER_COLUMNS,
-        *identities.GROUP,
-        *_AMOUNT,
-        *_BOOK,
-        *_LOAN,
-        *CURRENCY,
-    ),
+    *(*ISSUER, *identities.GROUP, *_AMOUNT, *_BOOK, *_LOAN, *CURRENCY),
     *(*days.COLUMNS, *risks.COLUMNS, *arrears.COLUMNS),
 )
 

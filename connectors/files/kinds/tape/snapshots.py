@@ -14,9 +14,8 @@ _LEAST_GROWTH, _MOST_GROWTH = 2 / 3, 3
 def totals(frame: pd.DataFrame) -> list[str]:
     """A line on each book's newest snapshots, to be held against the ledger."""
     lines = []
-    for (book, day), own in frame.groupby(["book", "date"]):
-        if day not in frame["date"][frame["book"] == book].drop_duplicates().nlargest(_FEW).array:
-            continue
+    is_recent = frame.groupby("book")["date"].rank("dense", ascending=False) <= _FEW
+    for (book, day), own in frame[is_recent].groupby(["book", "date"]):
         sums = own.groupby("currency")["amount"].sum()
         owed = " and ".join(f"{currency} {amount:,.0f}" for currency, amount in sums.items())
         line = f"The book {book!r} on {day:%Y-%m-%d}: {owed}. Loans: {len(own):,}. "
