@@ -22,7 +22,7 @@ from flows.runtime.home import Home
 from flows.runtime.network import proxy_in_use
 from flows.runtime.settings import Settings, load_settings, without_secrets
 from flows.runtime.writer import issuer_directory
-from reports.words import SOURCES
+from flows.steps.fetch.sources import SOURCES
 
 _FETCHING = {*SOURCES, "history"}
 _TOLD_IN_FULL = {*SOURCES, "database", "disk", "schedule", "mail", "channel"}
@@ -36,7 +36,9 @@ _ADDRESS = re.compile(r"(?<![\w.+-])[\w.+-]+(?:@|%40)[\w-]+[\w.-]*|\b\d{1,3}(?:\
 _URL = re.compile(r"\b[a-z]{2,12}://[^\s\"'<>]+")
 # A ticker that has since been corrected is in the log, and no longer among the known issuers.
 _TICKER = re.compile(r"(?<![\w&%*-])[\w&%*-]+\.MX\b")
-_PUBLIC_HOST = re.compile(r"(.+\.)?(bmv\.com\.mx|biva\.mx|banxico\.org\.mx|yahoo\.com)")
+_PUBLIC_HOST = re.compile(
+    rf"(.+\.)?({'|'.join(re.escape(one.domain) for one in SOURCES.values())})"
+)
 
 
 def check_target(file: Path) -> None:

@@ -8,22 +8,18 @@ from dataclasses import dataclass
 from datetime import timedelta
 from email.utils import make_msgid
 from functools import partial
-from pathlib import Path
 from typing import Literal
 
 from alerts import channels, mail, notices
-from connectors import banxico
 from connectors.archive import Archive
 from connectors.errors import SourceError
 from connectors.filings import biva, bmv
 from connectors.issuers import Directory, shipped_issuers
 from connectors.settings import SourceSettings
-from connectors.yahoo import prices as yahoo_prices
-from connectors.yahoo import statements as yahoo_statements
 from flows.book.positions import NO_BOOK, empty_book_fault
 from flows.orchestration.server import users_server
 from flows.runtime import calendar, disk, progress
-from flows.runtime.errors import UsageError
+from flows.runtime.errors import Doubt, Refused, UsageError
 from flows.runtime.failures import message_and_exit_code
 from flows.runtime.home import Home
 from flows.runtime.logs import log, logging_to
@@ -32,12 +28,12 @@ from flows.runtime.settings import (
     Settings,
     channel_url,
     load_settings,
-    secret,
     smtp_credentials,
     watchlist_members,
     without_secrets,
 )
 from flows.runtime.writer import WriterBusy, check_database_not_lost, issuer_directory, writer_lock
+from flows.steps.fetch.sources import SOURCES
 from warehouse import files, schema
 from warehouse.connection import WarehouseError, connect
 from warehouse.reads import coverage
@@ -58,33 +54,20 @@ class Check:
     code: int = 0
 
 
-class _Doubt(Exception):
-    """It works, or could not be tried, and the user should know."""
-
-
-class _Refused(Exception):
-    """The other side answered, and not as it should."""
-
-
 def run_checks(home: Home, send_test: bool = False) -> Iterator[Check]:
     settings = load_settings(home)
     issuers = known_issuers(home, settings)
     quick = settings.sources.model_copy(
         update={"retries": 0, "timeout": min(settings.sources.timeout, _SECONDS)}
     )
-    archive, cache = Archive(home.archive), home.state / "yahoo"
     checks: list[tuple[str, int, Callable[[], str]]] = [
         ("settings", 2, partial(_settings, home, settings, issuers)),
         ("database", 1, partial(_database, home)),
         ("disk", 1, partial(_disk, home)),
         ("schedule", 1, partial(_schedule, settings)),
         ("network", 2, partial(_network, home, settings)),
-        ("yahoo", 3, partial(_prices, quick, archive, issuers, cache)),
-        ("yahoo_statements", 3, partial(_balance_sheet, home, quick, issuers)),
-        ("banxico", 3, partial(banxico.probe, quick, archive, secret(home, "banxico_token"))),
-        ("bmv", 3, partial(bmv.probe, quick, archive)),
-        ("biva", 3, partial(biva.probe, quick, archive)),
-        ("issuers", 3, partial(_unfollowed, quick, archive, issuers)),
+        *((one.name, 3, partial(one.probe, home, quick, issuers)) for one in SOURCES.values()),
+        ("issuers", 3, partial(_unfollowed, quick, Archive(home.archive), issuers)),
         ("mail", 3, partial(_mail, home, settings, send_test)),
         *(
             (f"channel:{name}", 3, partial(_channel, home, settings, name, send_test))
@@ -101,9 +84,9 @@ def run_checks(home: Home, send_test: bool = False) -> Iterator[Check]:
 def _checked(home: Home, name: str, code: int, check: Callable[[], str]) -> Check:
     try:
         return Check(name, "ok", check())
-    except _Doubt as doubt:
+    except Doubt as doubt:
         return Check(name, "warning", str(doubt))
-    except (SourceError, mail.MailError, channels.ChannelError, _Refused) as error:
+    except (SourceError, mail.MailError, channels.ChannelError, Refused) as error:
         fault = str(error)
     except Exception as error:
         with logging_to(home):
@@ -145,13 +128,13 @@ def _database(home: Home) -> str:
                 version = schema.checked_version(db, home.warehouse)
             files.verify(home.warehouse)
     except WriterBusy:
-        raise _Doubt("Not checked, since another bmvrisk command is writing") from None
+        raise Doubt("Not checked, since another bmvrisk command is writing") from None
     try:
         files.verify(home.published)
     except WarehouseError:
-        raise _Doubt(f"{home.published} cannot be read. The next run replaces it") from None
+        raise Doubt(f"{home.published} cannot be read. The next run replaces it") from None
     if doubt := home.publishing_doubt():
-        raise _Doubt(doubt)
+        raise Doubt(doubt)
     return f"Schema {version}, {home.warehouse.stat().st_size / 1e6:,.0f} MB, every value readable"
 
 
@@ -161,7 +144,7 @@ def _disk(home: Home) -> str:
         if coverage.documents(db):
             filings = len(filings_to_come.pending(db))
     if shortage := disk.shortage(home, filings):
-        raise _Doubt(shortage)
+        raise Doubt(shortage)
     return f"{shutil.disk_usage(home.root).free / 1e9:,.1f} GB free"
 
 
@@ -176,33 +159,11 @@ def _schedule(settings: Settings) -> str:
 
 def _network(home: Home, settings: Settings) -> str:
     if warnings := sent_in_clear(home, settings):
-        raise _Doubt(" ".join(warnings))
+        raise Doubt(" ".join(warnings))
     proxy = proxy_in_use(home, settings.network)
     bundle = settings.network.ca_file or os.environ.get("REQUESTS_CA_BUNDLE")
     way = f"Through the proxy {proxy}" if proxy else "No proxy is set"
     return f"{way}. Trusting {bundle or 'the public authorities'}"
-
-
-def _prices(sources: SourceSettings, archive: Archive, issuers: Directory, cache: Path) -> str:
-    if list(issuers) and not any(one.active and one.ticker for one in issuers):
-        return "Not asked, since no issuer has a ticker"
-    return yahoo_prices.probe(sources, archive, issuers, cache)
-
-
-def _balance_sheet(home: Home, sources: SourceSettings, issuers: Directory) -> str:
-    banks = [one for one in issuers if one.kind == "financial" and one.active and one.ticker][:3]
-    if not banks:
-        return "Not asked, since no financial issuer needs it"
-    # An archive of its own, so that a rebuild does not take these replies for fetched data.
-    archive, cache = Archive(home.state / "doctor"), home.state / "yahoo"
-    for batch in yahoo_statements.fetch(sources, archive, issuers, banks, cache=cache):
-        sheets = batch.tables.get("statements")
-        if sheets is not None and len(sheets):
-            return f"{len(sheets)} quarterly balance sheets of {sheets['issuer'][0]}"
-        for problem in batch.problems:
-            if problem.severity == "failure":
-                raise _Refused(problem.message)
-    raise _Doubt(f"Yahoo has no balance sheet of {', '.join(one.issuer for one in banks)}")
 
 
 def _unfollowed(sources: SourceSettings, archive: Archive, issuers: Directory) -> str:
@@ -221,7 +182,7 @@ def _unfollowed(sources: SourceSettings, archive: Archive, issuers: Directory) -
         )
     if unasked:
         unchecked = f"Not checked against {' or '.join(unasked)}"
-        raise _Doubt(f"{unchecked}. {found}" if keys else unchecked)
+        raise Doubt(f"{unchecked}. {found}" if keys else unchecked)
     return found
 
 
@@ -241,11 +202,11 @@ def _mail(home: Home, settings: Settings, send_test: bool) -> str:
     if not (smtp and to):
         lacking = "address is set" if smtp else "[smtp] table is set"
         where = mail.save_to_outbox(home.outbox, "test", content) if send_test else home.outbox
-        raise _Doubt(f"No {lacking}, so mail is only written to {where}")
+        raise Doubt(f"No {lacking}, so mail is only written to {where}")
     if not send_test:
         return f"{smtp.host} answers. --send-test sends a mail"
     if refused := mail.send(smtp, credentials, content, to):
-        raise _Refused(" ".join(f"{address}: {why}" for address, why in refused.items()))
+        raise Refused(" ".join(f"{address}: {why}" for address, why in refused.items()))
     return f"Sent a test to {', '.join(to)}"
 
 
@@ -267,5 +228,5 @@ def _operator(settings: Settings) -> str:
         "runs `bmvrisk status --check`": operator.heartbeat_url,
     }
     if missing := [text for text, given in lacks.items() if not given]:
-        raise _Doubt("; ".join(missing))
+        raise Doubt("; ".join(missing))
     return f"Failures go to {', '.join(operator.to)}, and each good run calls the heartbeat"

@@ -4,12 +4,9 @@ import shutil
 from pathlib import Path
 
 from bmvrisk.admin import imports
-from connectors import banxico
 from connectors.archive import Archive, Entry
 from connectors.filings import biva, bmv
 from connectors.issuers import Directory
-from connectors.yahoo import prices as yahoo_prices
-from connectors.yahoo import statements as yahoo_statements
 from flows.runtime import calendar, progress
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -21,13 +18,12 @@ from flows.runtime.writer import (
     issuer_directory,
     writer_lock,
 )
+from flows.steps.fetch.sources import SOURCES
 from flows.steps.score.step import score
 from warehouse import carry_over, files, schema
 from warehouse.connection import DamagedError, Database, connect, is_fault_of_file, now, transaction
 from warehouse.reads import coverage
 from warehouse.tables import loads, scores
-
-_PARSERS = {one.SOURCE: one.parse for one in (yahoo_prices, yahoo_statements, banxico, bmv, biva)}
 
 
 def rebuild(home: Home) -> list[Outcome]:
@@ -157,7 +153,7 @@ def _parse(db: Database, entry: Entry, issuers: Directory, outcome: Outcome) -> 
             if entry.source == imports.SOURCE:
                 imports.replay_import(db, entry)
                 return True
-            batch = _PARSERS[entry.source](entry, issuers)
+            batch = SOURCES[entry.source].parse(entry, issuers)
             loads.store(db, batch.tables, batch.source, batch.loaded_at)
     except Exception as error:
         if is_fault_of_file(error):

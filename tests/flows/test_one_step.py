@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from flows.runtime.run import open_run
-from flows.steps.fetch.sources import due_at_biva
+from flows.steps.fetch.asks import due_at_biva
 from tests.fixtures.private import SETTINGS, Lender
 from tests.homes import MAIN_MODEL, body, rate_rows, sessions
 

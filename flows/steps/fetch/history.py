@@ -14,8 +14,8 @@ from connectors.filings.downloads import ListedFiling, download
 from connectors.http import OutOfTime, Progress, SiteVisit
 from flows.runtime import disk
 from flows.runtime.run import Outcome, Run
+from flows.steps.fetch.asks import watched
 from flows.steps.fetch.side_by_side import SideBySide
-from flows.steps.fetch.sources import watched
 from warehouse.tables import filings_to_come
 
 

@@ -1,139 +1,61 @@
-"""What each source is asked for, given what is held. Nothing is asked until it is started."""
+"""The sources. The night, `doctor`, `rebuild` and the bug report all read this one list."""
 
-from datetime import date, timedelta
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
 
 from connectors import banxico
-from connectors.archive import Archive
-from connectors.filings import biva, bmv
-from connectors.filings.downloads import last_quarter_due
-from connectors.issuers import Issuer
+from connectors.archive import Entry
+from connectors.batch import Batch
+from connectors.filings import downloads
+from connectors.issuers import Directory
+from connectors.settings import SourceSettings
 from connectors.yahoo import prices as yahoo_prices
 from connectors.yahoo import statements as yahoo_statements
+from flows.runtime import freshness
+from flows.runtime.home import Home
 from flows.runtime.run import Run
-from flows.runtime.settings import secret
-from flows.steps.fetch.side_by_side import Downloads
-from warehouse.reads import coverage
-
-# A quarter, and the few days before the earliest issuers report.
-_NEXT_QUARTER_DUE = timedelta(105)
-_NO_LONGER_FILES = timedelta(200)
+from flows.runtime.settings import Settings
+from flows.steps.fetch import asks, probes
+from warehouse.connection import Database
 
 
-def watched(run: Run) -> set[str]:
-    """The issuers that a watchlist names, which go before the rest."""
-    chosen = (one for one in run.settings.watchlists if not one.watches_all)
-    return {issuer for one in chosen for issuer in run.members[one.name]}
+@dataclass(frozen=True)
+class Source:
+    """A service that the night asks. `name` is that of its step, and of its folder in the archive.
 
-
-def prices(run: Run, since: date | None) -> Downloads:
-    closes, splits = coverage.last_fetched_closes(run.db), coverage.fetched_splits(run.db)
-    return lambda told: yahoo_prices.fetch_prices(
-        run.settings.sources,
-        Archive(run.home.archive),
-        run.directory,
-        closes,
-        cache=run.home.state / "yahoo",
-        splits=splits,
-        since=since,
-        first=watched(run),
-        progress=told,
-    )
-
-
-def rates(run: Run, since: date | None) -> Downloads:
-    last = coverage.last_fetched_rates(run.db)
-    return lambda told: banxico.fetch(
-        run.settings.sources,
-        Archive(run.home.archive),
-        last,
-        token=secret(run.home, "banxico_token"),
-        since=since,
-        progress=told,
-    )
-
-
-def bmv_filings(run: Run, since: date | None) -> Downloads:
-    known, held = coverage.documents(run.db), coverage.filed_periods(run.db)
-    bad = set() if since else coverage.bad_documents(run.db)
-    return lambda told: bmv.fetch(
-        run.settings.sources,
-        Archive(run.home.archive),
-        run.directory,
-        known,
-        bad=bad,
-        held=held,
-        today=run.as_of,
-        since=since,
-        first=watched(run),
-        postpone=not since,
-        progress=told,
-    )
-
-
-def due_at_biva(run: Run, since: date | None, bmv_faults: set[str]) -> tuple[list[Issuer], bool]:
-    """The issuers to ask about, and whether the night relies on the answer or only hopes for one.
-
-    `bmv_faults` names what failed there: BMV itself, or single filings. The keys of a lender's
-    private borrowers are sent out only on `--since`, and never those that may be RFCs or names.
+    `ask` says what to download, if anything, once the sources that it comes `after` have ended:
+    they share its host, or decide what it is asked. `parse` reads an archived download, and `check`
+    finds whether what is held is fresh. `domain` is the public one, which a bug report may show.
     """
-    withheld = "client" if since else "private"
-    private = {row["issuer"] for row in coverage.without_shares(run.db) if row[withheld]}
-    issuers = [
-        one
-        for one in run.directory
-        if one.active and one.kind != "index" and one.issuer not in private
-    ]
-    if since or bmv.SOURCE in bmv_faults:
-        return issuers, True
-    filed = {row["issuer"]: row for row in coverage.filing_records(run.db)}
-    awaited = {key for key, row in filed.items() if row["newest"] < run.as_of - _NEXT_QUARTER_DUE}
-    at_biva = {key for key in awaited if filed[key]["at_biva"]}
-    early = awaited if bmv_faults else at_biva
 
-    def lacks_one(issuer: Issuer) -> bool:
-        if not (row := filed.get(issuer.issuer)):
-            return issuer.kind != "financial"  # Banks and insurers file no quarterly XBRL.
-        return bool(row["has_hole"] or row["newest"] < last_quarter_due(run.as_of))
-
-    due = [one for one in issuers if one.issuer in early or lacks_one(one)]
-    return due, any(one.issuer in at_biva for one in due)
+    name: str
+    domain: str
+    ask: Callable[[Run, date | None, asks.Faults], asks.Ask | None]
+    parse: Callable[[Entry, Directory], Batch]
+    probe: Callable[[Home, SourceSettings, Directory], str]
+    check: Callable[[Database, Settings, date], freshness.Findings] | None = None
+    after: tuple[str, ...] = ()
 
 
-def biva_filings(run: Run, issuers: list[Issuer], since: date | None, bmv_down: bool) -> Downloads:
-    known = coverage.documents(run.db) | (set() if since else coverage.bad_documents(run.db))
-    held, first = coverage.filed_periods(run.db), watched(run)
-    return lambda told: biva.fetch(
-        run.settings.sources,
-        Archive(run.home.archive),
-        run.directory,
-        sorted(issuers, key=lambda one: one.issuer not in first),
-        known,
-        held,
-        today=run.as_of,
-        # As a stand-in for BMV, it leaves the history to BMV.
-        since=since or (run.as_of - timedelta(365) if bmv_down else None),
-        postpone=not since,
-        progress=told,
-    )
-
-
-def vendor_statements(run: Run, bmv_failed: bool) -> Downloads:
-    """Banks file no XBRL. Another issuer counts as having none only if BMV has just answered."""
-    unfiled = {
-        issuer
-        for issuer, period_end in coverage.newest_counted_periods(run.db).items()
-        if (period_end or date.min) < run.as_of - _NO_LONGER_FILES
-    }
-    kinds = ("financial",) if bmv_failed else ("financial", "corporate", "fibra")
-    first = watched(run)
-    wanted = [
-        one for one in run.directory if one.active and one.kind in kinds and one.issuer in unfiled
-    ]
-    return lambda told: yahoo_statements.fetch(
-        run.settings.sources,
-        Archive(run.home.archive),
-        run.directory,
-        sorted(wanted, key=lambda one: one.issuer not in first),
-        cache=run.home.state / "yahoo",
-        progress=told,
-    )
+_ALL = (
+    Source(
+        "yahoo", "yahoo.com", asks.prices, yahoo_prices.parse, probes.prices, freshness.check_prices
+    ),
+    Source(
+        "banxico", "banxico.org.mx", asks.rates, banxico.parse, probes.rates, freshness.check_rates
+    ),
+    Source("bmv", "bmv.com.mx", asks.bmv_filings, downloads.parse, probes.bmv_filings),
+    Source(
+        "biva", "biva.mx", asks.biva_filings, downloads.parse, probes.biva_filings, after=("bmv",)
+    ),
+    Source(
+        "yahoo_statements",
+        "yahoo.com",
+        asks.vendor_statements,
+        yahoo_statements.parse,
+        probes.vendor_statements,
+        after=("yahoo", "bmv", "biva"),
+    ),
+)
+SOURCES = {one.name: one for one in _ALL}

@@ -5,22 +5,11 @@ from dataclasses import replace
 from datetime import date
 
 from connectors.batch import Problem
-from flows.runtime import freshness
 from flows.runtime.run import Outcome, Run
-from flows.steps.fetch import sources
 from flows.steps.fetch.history import load_history
 from flows.steps.fetch.side_by_side import SideBySide
-from reports.words import SOURCES
-
-# Each source, and those that it waits for: they share its host, or decide what it is asked.
-_AFTER: dict[str, tuple[str, ...]] = {
-    "yahoo": (),
-    "banxico": (),
-    "bmv": (),
-    "biva": ("bmv",),
-    "yahoo_statements": ("yahoo", "bmv", "biva"),
-}
-_FRESHNESS = {"yahoo": freshness.check_prices, "banxico": freshness.check_rates}
+from flows.steps.fetch.sources import SOURCES
+from reports import words
 
 
 def fetch(run: Run, since: date | None = None) -> None:
@@ -34,15 +23,15 @@ class Fetch(SideBySide):
     """All sources go on while any one is waited for, and each is recorded as a step of its own."""
 
     def __init__(
-        self, run: Run, since: date | None = None, only: Sequence[str] = tuple(_AFTER)
+        self, run: Run, since: date | None = None, only: Sequence[str] = tuple(SOURCES)
     ) -> None:
         super().__init__(run, "Fetching")
         self._since, self._order, self._waiting = since, only, list(only)
         self._not_asked: set[str] = set()
-        self._relies_on_biva = True
+        self._only_hoped_for: set[str] = set()
 
     def sources(self) -> Iterator[str]:
-        """Those to `finish`, in turn. Whether BIVA is among them is known once BMV has ended."""
+        """Those to `finish`, in turn. Whether one is asked is known once those before it end."""
         return (source for source in self._order if source not in self._not_asked)
 
     def finish(self, source: str) -> Outcome:
@@ -56,33 +45,29 @@ class Fetch(SideBySide):
             haul = self.hauls[source]
             outcome.message = f"{haul.counts.added:,} rows added, {haul.counts.changed:,} changed"
             outcome.problems += haul.problems
-            if source == "biva" and not self._relies_on_biva:
+            if source in self._only_hoped_for:
                 outcome.problems = [replace(one, severity="warning") for one in haul.problems]
-            if not outcome.failed and source in _FRESHNESS:
+            if not outcome.failed and (check := SOURCES[source].check):
                 outcome.problems += [
-                    Problem(severity, source, f"{SOURCES[source][0]} answered, but {fault}")
-                    for severity, fault in _FRESHNESS[source](run.db, run.settings, run.as_of)
+                    Problem(severity, source, f"{words.SOURCES[source].en} answered, but {fault}")
+                    for severity, fault in check(run.db, run.settings, run.as_of)
                 ]
         return outcome
 
     def _start_those_ready(self) -> None:
         for source in list(self._waiting):
-            if all(self.hauls[first].ended for first in _AFTER[source]):
+            if all(self.hauls[first].ended for first in SOURCES[source].after):
                 self._begin(source)
                 self._waiting.remove(source)
 
     def _begin(self, source: str) -> None:
-        run, since = self._run, self._since
-        faults = {one.subject for one in self.hauls["bmv"].problems if one.severity == "failure"}
-        if source == "yahoo_statements":
-            self.start(source, sources.vendor_statements(run, bmv_failed=bool(faults)))
-        elif source != "biva":
-            plain = {"yahoo": sources.prices, "banxico": sources.rates, "bmv": sources.bmv_filings}
-            self.start(source, plain[source](run, since))
+        faults = {
+            first: {one.subject for one in self.hauls[first].problems if one.severity == "failure"}
+            for first in SOURCES[source].after
+        }
+        if ask := SOURCES[source].ask(self._run, self._since, faults):
+            self.start(source, ask.downloads)
+            self._only_hoped_for |= set() if ask.relies else {source}
         else:
-            issuers, self._relies_on_biva = sources.due_at_biva(run, since, faults)
-            if issuers:
-                self.start(source, sources.biva_filings(run, issuers, since, "bmv" in faults))
-            else:
-                self.hauls[source].ended = True
-                self._not_asked.add(source)
+            self.hauls[source].ended = True
+            self._not_asked.add(source)
