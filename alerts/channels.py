@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from alerts import certificates
 from alerts.mail import Letter
 from alerts.settings import channel_variable
 from reports import words
@@ -100,7 +101,7 @@ def post(channel: str, url: str | None, letter: Letter, language: Language = "en
     markdown = service.resolve_format(NotifyFormat.TEXT) == NotifyFormat.MARKDOWN
     title, body = _fitted(letter, service, language, "\n\n" if markdown else "\n")
     with (
-        _answers() as answers,
+        _answers() as (answers, errors),
         Apprise(service).notify(
             body,
             title,
@@ -109,7 +110,7 @@ def post(channel: str, url: str | None, letter: Letter, language: Language = "en
         ) as result,
     ):
         if not result:
-            raise _explained(channel, [entry.message for entry in result.logs()])
+            raise _explained(channel, [entry.message for entry in result.logs()], errors)
     if any(_WEB_PAGE.search(answer) for answer in answers):
         raise ChannelError(
             "The channel answered with a web page, as a proxy does when it blocks a post. Check "
@@ -119,20 +120,24 @@ def post(channel: str, url: str | None, letter: Letter, language: Language = "en
 
 
 @contextmanager
-def _answers() -> Iterator[list[bytes]]:
-    """Collect the start of each HTTP answer meanwhile, since Apprise looks only at the status."""
+def _answers() -> Iterator[tuple[list[bytes], list[str]]]:
+    """Collect the start of each HTTP answer meanwhile, and each error. Apprise keeps neither."""
     from requests import PreparedRequest, Response, Session
 
-    send, found = Session.send, []
+    send, found, errors = Session.send, [], []
 
     def noting(session: Session, request: PreparedRequest, **options: Any) -> Response:
-        response = send(session, request, **options)
+        try:
+            response = send(session, request, **options)
+        except OSError as error:
+            errors.append(str(error))
+            raise
         found.append(response.content[:_LONGEST_POST])
         return response
 
     Session.send = noting  # type: ignore[method-assign,assignment]
     try:
-        yield found
+        yield found, errors
     finally:
         Session.send = send  # type: ignore[method-assign]
 
@@ -166,8 +171,8 @@ def _inert(line: str) -> str:
     return _MARKUP.sub(lambda found: chr(ord(found[0]) + _FULL_WIDTH), " ".join(line.split()))
 
 
-def _explained(channel: str, log: list[str]) -> ChannelError:
-    """Apprise tells a cause only in its log, beside the URL, so only the kind is passed on."""
+def _explained(channel: str, log: list[str], errors: list[str]) -> ChannelError:
+    """Say why a post failed. The log and the errors quote the URL, so only the kind is told."""
     variable = channel_variable(channel)
     if found := re.search(r"error=(\d{3})", "\n".join(one for one in log if "Failed" in one)):
         status = int(found[1])
@@ -177,9 +182,8 @@ def _explained(channel: str, log: list[str]) -> ChannelError:
         elif status < 400:
             remedy += " A redirect, such as a proxy's to its login page, is not followed."
         return ChannelError(f"The channel answered HTTP {status}. {remedy}", status in _OF_ONE_POST)
-    said = "\n".join(one for one in log if "Exception" in one)
-    if "CERTIFICATE_VERIFY_FAILED" in said:
-        return ChannelError("The channel's certificate is not trusted. Set network.ca_file.")
+    if refusal := certificates.refusal("\n".join(errors)):
+        return ChannelError(f"The channel's {refusal}")
     return ChannelError(
         f"The channel did not take the post. Check the URL in {variable}, and the proxy under "
         "[network]."

@@ -4,6 +4,7 @@ import smtplib
 from base64 import b64encode
 from dataclasses import dataclass
 
+from alerts import certificates
 from alerts.settings import OAuthSettings, SmtpSettings
 
 # RFC 4954: a first response that would make the command longer must wait for the server's prompt.
@@ -91,9 +92,11 @@ def _fetch_token(oauth: OAuthSettings, credentials: Credentials, seconds: float)
         # A redirect would take the secret to another address.
         reply = requests.post(oauth.token_url, form, timeout=seconds, allow_redirects=False)
     except (OSError, ValueError) as error:
+        if refusal := certificates.refusal(error):
+            raise LoginError(f"the token server's {refusal}") from None
         raise LoginError(
             f"the token server was not reached ({type(error).__name__}). Check "
-            "smtp.oauth.token_url, and the proxy and ca_file under [network]."
+            "smtp.oauth.token_url, and the proxy under [network]."
         ) from None
     try:
         answer = dict(reply.json())

@@ -15,6 +15,7 @@ from email.policy import SMTP
 from email.utils import formatdate
 from pathlib import Path
 
+from alerts import certificates
 from alerts.login import Credentials, LoginError, log_in
 from alerts.settings import SmtpSettings
 
@@ -183,7 +184,9 @@ def _trust(smtp: SmtpSettings) -> ssl.SSLContext:
         raise LoginError(
             f"smtp.ca_file {smtp.ca_file} cannot be read ({error.strerror}). Name a PEM file."
         ) from None
-    if not smtp.ca_file and (bundle := os.environ.get("REQUESTS_CA_BUNDLE")):
+    if smtp.ca_file:  # Many private authorities fail these checks of form.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    elif bundle := os.environ.get("REQUESTS_CA_BUNDLE"):
         with suppress(OSError):
             context.load_verify_locations(bundle)
     return context
@@ -199,10 +202,10 @@ def _explained(error: Exception, smtp: SmtpSettings, credentials: Credentials) -
         cause, remedy = f"it answered {reply}", _remedy(reply, smtp, credentials) or remedy
     elif isinstance(error, UnicodeError):
         cause = "the host has a character that SMTP cannot carry"
-    elif isinstance(error, ssl.SSLCertVerificationError):
-        remedy = "Its certificate is not trusted: check smtp.host, or set smtp.ca_file."
     elif isinstance(error, LoginError):
         remedy = ""
+    elif refusal := certificates.refusal(error, "smtp.ca_file"):
+        cause, remedy = f"its {refusal}".rstrip("."), ""
     place = f"{smtp.host}:{smtp.port or _PORTS[smtp.security]}"
     return MailError(f"Cannot send through {place}: {cause}. {remedy}".rstrip())
 

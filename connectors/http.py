@@ -24,6 +24,10 @@ REDIRECTS = (301, 302, 303, 307, 308)
 _LONGEST_WAIT = 120
 _REPLY_KEPT = 10_000_000
 _USER_AGENT = "Mozilla/5.0 (compatible; bmvrisk)"
+# An unknown authority, or one that fails only the strict checks, which `ca_file` lifts.
+_OF_THE_AUTHORITY = re.compile(
+    r"issuer certificate|self.signed|not marked critical|Key Identifier|include key usage"
+)
 
 Progress = Callable[[int, int], None]
 
@@ -49,8 +53,8 @@ class Reply:
     @classmethod
     def no_connection(cls, to: str, cause: str) -> Reply:
         remedy = ""
-        if "certificate" in cause.lower():
-            remedy = "; if your network has its own authority, set network.ca_file"
+        if _OF_THE_AUTHORITY.search(cause):
+            remedy = "; add the certificate's authority, and any intermediate, to network.ca_file"
         elif "407" in cause and "tunnel" in cause.lower():
             remedy = "; the proxy asks for a login, which goes in HTTPS_PROXY in .env"
         elif re.search("proxy|tunnel", cause, re.IGNORECASE):

@@ -1,7 +1,6 @@
 """A real SMTP server on loopback, which can ask for TLS and a login, and refuse addresses."""
 
 import socket
-import ssl
 from base64 import b64decode
 
 import trustme
@@ -9,6 +8,7 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import SMTP, AuthResult
 
 from tests.homes import read_mail
+from tests.standins.proxy import server_context
 
 
 def free_port():
@@ -37,7 +37,7 @@ class MailServer:
         self.size, self.judge = size, lambda stage, size: None
         self.security, self.password, self.port = security, password, free_port()
         self.received, self.refuse = [], set()
-        self.authority = trustme.CA()
+        self.authority, self.context = trustme.CA(), None
 
     def toml(self, ca_file=None):
         """The `[smtp]` table. With `ca_file`, the server's authority is saved there and trusted."""
@@ -51,8 +51,7 @@ class MailServer:
         return [mail for recipients, mail in self.received if address in recipients]
 
     def __enter__(self):
-        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-        self.authority.issue_cert("127.0.0.1").configure_cert(context)
+        context = self.context or server_context(self.authority, "127.0.0.1")
         options = {
             "none": {},
             "tls": {"ssl_context": context},

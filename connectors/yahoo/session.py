@@ -77,7 +77,8 @@ class _Session(requests.Session):
         options = options | {"timeout": seconds, "allow_redirects": False, "content_callback": take}
         # The proxy and the authorities are chosen as requests chooses them for the other sources.
         options["proxy"] = select_proxy(url, get_environ_proxies(url))
-        options["verify"] = os.environ.get("REQUESTS_CA_BUNDLE") or certifi.where()
+        bundle = os.environ.get("REQUESTS_CA_BUNDLE") or certifi.where()
+        options["verify"] = options["proxy_verify"] = bundle
         try:
             response = super().request(method, url, **options)
         except requests.exceptions.Timeout:

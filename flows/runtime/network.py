@@ -6,10 +6,11 @@ Apprise can be told of a proxy only through the environment, so that is how all 
 import os
 import ssl
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from ipaddress import ip_address
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from alerts import channels
@@ -29,13 +30,35 @@ def using_network(home: Home, network: NetworkSettings) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in wanted}
     os.environ.update(wanted)
     try:
-        yield
+        with _without_strict_checks(wanted[_BUNDLES[0]]) if network.ca_file else nullcontext():
+            yield
     finally:
         for name, value in before.items():
             if value is None:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def _without_strict_checks(bundle: str) -> Iterator[None]:
+    """Meanwhile any client that loads `bundle` skips the checks of form that Python 3.13 added.
+
+    Many private authorities fail them. The chain, the dates and the host's name are still checked.
+    Apprise takes no TLS context, so the flag is cleared where every client loads its authorities.
+    """
+    load = ssl.SSLContext.load_verify_locations
+
+    def loading(context: ssl.SSLContext, cafile: Any = None, *more: Any, **options: Any) -> None:
+        load(context, cafile, *more, **options)
+        if cafile == bundle:
+            context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+
+    ssl.SSLContext.load_verify_locations = loading  # type: ignore[method-assign,assignment]
+    try:
+        yield
+    finally:
+        ssl.SSLContext.load_verify_locations = load  # type: ignore[method-assign]
 
 
 def proxy_in_use(home: Home, network: NetworkSettings) -> str | None:

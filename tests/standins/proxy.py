@@ -18,19 +18,49 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+
+
+def lax_authority():
+    """An authority whose basicConstraints is not marked critical, as inspection proxies have."""
+    sound = trustme.CA()
+    old = x509.load_pem_x509_certificate(sound.cert_pem.bytes())
+    key = serialization.load_pem_private_key(sound.private_key_pem.bytes(), None)
+    dates = old.not_valid_before_utc, old.not_valid_after_utc
+    new = x509.CertificateBuilder(old.issuer, old.subject, key.public_key(), 1, *dates)
+    for extension in old.extensions:
+        new = new.add_extension(extension.value, critical=False)
+    pem = new.sign(key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM)
+    return trustme.CA.from_pem(pem, sound.private_key_pem.bytes())
+
+
+def server_context(authority, *hosts, **options):
+    """A server's TLS, which sends its own certificate and no intermediate one."""
+    leaf = authority.issue_cert(*hosts, **options)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    trustme.LeafCert(
+        leaf.private_key_pem.bytes(), leaf.cert_chain_pems[0].bytes(), []
+    ).configure_cert(context)
+    return context
 
 
 class Proxy:
-    """With `login`, as "name:password", it answers 407 to anyone who does not give it."""
+    """With `login`, as "name:password", it answers 407 to anyone who does not give it.
 
-    def __init__(self, login=None):
-        self.login, self.authority = login, trustme.CA()
+    With `tls`, it is itself reached by https.
+    """
+
+    def __init__(self, login=None, authority=None, tls=False):
+        self.login, self.authority = login, authority or trustme.CA()
         self.fronted = set()
-        self.context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-        self.authority.issue_cert("localhost").configure_cert(self.context)
+        self.context = server_context(self.authority, "localhost")
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Tunnel)
         self._server.proxy = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}"
+        if tls:
+            own = server_context(self.authority, "127.0.0.1")
+            self._server.socket = own.wrap_socket(self._server.socket, server_side=True)
         threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
 
     def __enter__(self):

@@ -13,7 +13,7 @@ from tests.fixtures.world import OPERATOR, RISK
 from tests.mail_server import MailServer
 from tests.standins import StandIn, faults
 from tests.standins.channel import Channel
-from tests.standins.proxy import Proxy
+from tests.standins.proxy import Proxy, lax_authority
 from tests.standins.tokens import TokenServer
 
 pytestmark = pytest.mark.filterwarnings("ignore:Requiring AUTH", "ignore:Session.login_data")
@@ -33,7 +33,8 @@ def doctor(user, *flags, code=0):
 
 def test_a_night_behind_a_proxy_with_oauth_a_channel_and_a_heartbeat(world):
     root, before = world.home.root, dict(os.environ)
-    with Proxy() as proxy, TokenServer() as tokens, Channel() as channel, StandIn() as monitor:
+    proxy = Proxy(authority=lax_authority())
+    with proxy, TokenServer() as tokens, Channel() as channel, StandIn() as monitor:
         monitor.fail(faults.page("OK"))
         world.mail = MailServer("starttls", tokens=tokens)
         world.mail.authority = proxy.authority
@@ -70,7 +71,7 @@ def test_a_login_and_an_authority_from_dotenv_and_the_remedy_without_each(world)
         logged_in = "HTTPS_PROXY=" + proxy.url.replace("//", "//ana:pr0xy%40pass@")
         for text, code, expected in [
             (f"https_proxy={proxy.url}", 3, "the proxy asks for a login"),
-            (logged_in, 3, "set network.ca_file"),
+            (logged_in, 3, "to network.ca_file"),
             (f"{logged_in}\nSSL_CERT_FILE=bank.pem\nNO_PROXY=localhost", 3, "failed connection"),
             (f"{logged_in}\nSSL_CERT_FILE=bank.pem", 0, "ok "),
         ]:
