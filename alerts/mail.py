@@ -222,6 +222,11 @@ def _remedy(reply: str, smtp: SmtpSettings, credentials: Credentials) -> str | N
         return 'It asks for encryption: set smtp.security to "starttls".'
     if says(r"SendAsDenied|not owned by user"):
         return "This login may not send as smtp.sender. Have that allowed, or change the sender."
+    if says(r"mailbox logon failure|MapiExceptionLogonFailed"):
+        return (
+            "The application cannot open the mailbox. Check that Add-MailboxPermission gave it "
+            "that of smtp.sender. A new grant can take an hour."
+        )
     if says(r"^53[045]|(relay|access).* denied|unable to relay|not authenticated"):
         if smtp.oauth:
             return (

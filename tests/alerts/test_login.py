@@ -98,6 +98,8 @@ def test_a_missing_password_and_missing_encryption_are_named(tmp_path):
         ("s3cret", "MAIL", "535 5.7.139 basic authentication is disabled", "Set [smtp.oauth]"),
         ("s3cret", "MAIL", "534 5.7.9 Application-specific password required", "an app password"),
         ("s3cret", "DATA", "554 5.2.252 SendAsDenied", "smtp.sender"),
+        (None, "DATA", "430 4.2.0 STOREDRV; mailbox logon failure", "Add-MailboxPermission"),
+        (None, "MAIL", "430 4.2.0 MapiExceptionLogonFailed", "cannot open the mailbox"),
     ],
 )
 def test_a_refusal_gets_its_own_remedy(password, stage, reply, remedy):
