@@ -37,7 +37,8 @@ _QUARTERLY = 17
 _MAX_PAGES = 20
 # More than one quarter's filings of every issuer.
 _RECENT_PAGES = 4
-_PERIOD = re.compile(r"(4D|[1-4])\s*-\s*(20\d\d)\s*$", re.I)
+# Anywhere in a title, but not as the end of a longer number or of a date.
+_PERIOD = re.compile(r"(?<!\d)(?<!\d[-/])0?(4D|[1-4])\s*-\s*(20\d\d)(?!\d)", re.I)
 _BAD_LAYOUT = (LookupError, TypeError, ValueError, AttributeError, OverflowError, OSError)
 
 # BIVA stamped every filing older than itself with this day.
@@ -124,12 +125,13 @@ def fetch(
 
 
 def probe(settings: SourceSettings, archive: Archive) -> str:
-    rows = _latest(SiteVisit(SOURCE, settings.biva_url, settings, archive))
-    newest = max(rows, key=lambda row: row.received)
-    return (
-        f"{len(rows)} quarterly filings on the first page; "
+    page = _latest(SiteVisit(SOURCE, settings.biva_url, settings, archive))
+    newest = max(page.rows, key=lambda row: row.received)
+    found = (
+        f"{len(page.rows)} quarterly filings on the first page; "
         f"the newest is {newest.key}'s, published on {newest.received.date()}"
     )
+    return ". ".join([found, *(fault.message for fault in page.faults)])
 
 
 def recent_keys(settings: SourceSettings, archive: Archive, since: date) -> set[str]:
@@ -149,12 +151,12 @@ def published(row: ListedFiling) -> date | None:
     return None if stamped else row.received.date()
 
 
-def _latest(site: SiteVisit) -> list[ListedFiling]:
+def _latest(site: SiteVisit) -> _Page:
     expected = "a page of BIVA's quarterly filings"
     page = _page(site, expected, size=20, page=0)
     if not page.rows:
         raise site.refuse(expected, page.reply)
-    return page.rows
+    return page
 
 
 def _issuer_pages(site: SiteVisit, issuer: Issuer) -> Iterator[_Page]:

@@ -262,6 +262,21 @@ def test_biva_warns_of_an_issuer_that_it_lacks(at_biva):
     assert (problem.severity, "ACME" in problem.message) == ("warning", True)
 
 
+def test_bivas_title_may_go_on_after_the_period(at_biva):
+    titles = {
+        "Información trimestral 4D-2025 Fideicomiso 2870": (Q4, "4D"),
+        "Información trimestral 3-2025 Fideicomiso 2871-2017": (Q3, "3"),
+        "Fideicomiso 2871-2017, 15-01-2026: trimestre 2 - 2025.": (Q2, "2"),
+    }
+    wanted = []
+    for title, (period_end, quarter) in titles.items():
+        wanted.append(at_biva.add("ACME", period_end, quarter=quarter))
+        at_biva.server.rows[-1]["tipoDocumento"] = title
+    batches = at_biva.fetch()
+    assert (documents(batches), problems(batches)) == (wanted, [])
+    assert not documents(at_biva.fetch(held=[("ACME", *period) for period in titles.values()]))
+
+
 def test_an_odd_item_at_biva_is_named_and_costs_no_other_filing(at_biva):
     wanted = [at_biva.add("ACME"), at_biva.add("ACME", Q3, "2025-10-24")]
     at_biva.add("ACME", Q2, "2025-07-24")
@@ -270,3 +285,4 @@ def test_an_odd_item_at_biva_is_named_and_costs_no_other_filing(at_biva):
     (problem,) = problems(batches)
     assert documents(batches) == wanted
     assert problem.severity == "failure" and "no quarter in Complemento" in problem.message
+    assert "no quarter in Complemento" in at_biva.probe()
