@@ -36,7 +36,8 @@ def test_each_name_in_the_list_is_one_issuers():
 
 
 def test_the_list_has_former_issuers_and_those_with_no_shares():
-    assert [one.issuer for one in SHIPPED if not one.ticker] == ["LALA", "SIGMA", "TELMEX"]
+    unquoted = ["ELEMAT", "FIDEAL", "FORTALE", "INCARSO", "LALA", "SIGMA", "TELMEX"]
+    assert [one.issuer for one in SHIPPED if not one.ticker] == unquoted
     assert not any(SHIPPED.find(key).active for key in ("ICA", "GEO", "AEROMEX"))
     for ticker in ("NEXT25", "ESENTIAII", "FMX23", "FEXI21", "SOMA21", "ALTERNAB"):
         assert SHIPPED.find(f"{ticker}.MX").active
@@ -47,6 +48,19 @@ def test_every_real_default_is_of_a_shipped_issuer(real_data):
     for folder in ("market", "wider"):
         keys = pd.read_csv(real_data / folder / "defaults.csv")["issuer"]
         assert [key for key in keys if not SHIPPED.find(key)] == []
+
+
+def test_an_existing_home_follows_the_five_that_still_file(user, release):
+    release(Issuer("FORTALE", ticker="FORTALE.MX", active=False))
+    walk = closes(sessions("2025-01-02", "2025-01-10"))
+    rows = shaped("prices", price_rows("FORTALE", walk).assign(split_basis=walk.index))
+    with writer.open_writer(user.home, load_settings(user.home)) as db:
+        loads.store(db, {"prices": rows}, "yahoo", now())
+    release(*SHIPPED)
+    active = dict(user.rows("SELECT issuer, ticker FROM issuers WHERE active"))
+    five = ("FORTALE", "ELEMAT", "INCARSO", "FIDEAL", "FSITES")
+    assert [active[key] for key in five] == [None, None, None, None, "FSITES20.MX"]
+    assert user.rows("SELECT DISTINCT issuer FROM prices") == [("FORTALE",)]
 
 
 def test_an_amendment_outranks_a_new_list(user, release):
