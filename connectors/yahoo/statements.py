@@ -42,6 +42,8 @@ _INCOME = {
 }
 # A line of the year keeps Yahoo's prefix, and one of the quarter loses it.
 _INCOME |= {f"{column}_12m": f"annual{line}" for column, line in _INCOME.items()}
+# Yahoo is moving to codes, and may leave a line empty under its old name.
+_CODES = {"EQ2CG_3M": _INCOME["revenue"], "EQ2CG_12M": _INCOME["revenue_12m"]}
 _COUNTS = ("OrdinarySharesNumber", "ShareIssued", "TreasurySharesNumber")
 
 # Period -> Yahoo's line -> its value and currency.
@@ -207,14 +209,25 @@ def _lines(content: bytes) -> list[dict[str, Any]]:
 
 
 def _sheets(content: bytes) -> _Sheets:
+    """The figures by period. A code fills a gap, in the sheet's currency unless it names one."""
     sheets: _Sheets = defaultdict(dict)
-    for line in _lines(content):
-        name = line["meta"]["type"][0]
+    lines = [(line["meta"]["type"][0], line) for line in _lines(content)]
+    for name, line in lines:
         short = name.removeprefix("quarterly")
-        if short not in (*_AMOUNTS.values(), *_INCOME.values(), *_COUNTS):
-            continue
-        for point in filter(None, line.get(name) or []):
-            if math.isfinite(value := float(point["reportedValue"]["raw"])):
-                period = date.fromisoformat(point["asOfDate"]).isoformat()
-                sheets[period][short] = (value, point.get("currencyCode"))
+        if short in (*_AMOUNTS.values(), *_INCOME.values(), *_COUNTS):
+            for point in filter(None, line.get(name) or []):
+                if math.isfinite(value := float(point["reportedValue"]["raw"])):
+                    sheets[_period(point)][short] = (value, point.get("currencyCode"))
+    for name, line in lines:
+        if name in _CODES:
+            for point in filter(None, line.get(name) or []):
+                figure = point.get("reportedValue") or point.get("restatedValue") or {}
+                if figure.get("raw") is not None and math.isfinite(value := float(figure["raw"])):
+                    sheet = sheets[_period(point)]
+                    _, usual = sheet.get(_AMOUNTS["total_liabilities"], (0, None))
+                    sheet.setdefault(_CODES[name], (value, point.get("currencyCode") or usual))
     return sheets
+
+
+def _period(point: dict[str, Any]) -> str:
+    return date.fromisoformat(point["asOfDate"]).isoformat()

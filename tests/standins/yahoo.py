@@ -56,6 +56,7 @@ class Yahoo(StandIn):
         del self._bars[ticker]
 
     def set_balance_sheet(self, ticker, period_end, currency="MXN", **lines):
+        """A line is a number, or a dict of the fields that its point has beside its date."""
         self._sheets[ticker][day(period_end)] = (currency, lines)
 
     def answer(self, request):
@@ -135,14 +136,13 @@ class Yahoo(StandIn):
             for end, (currency, lines) in sorted(self._sheets[ticker].items())[-5:]:
                 if (value := lines.get(name.removeprefix("quarterly"))) is not None:
                     line.setdefault("timestamp", []).append((end - day("1970-01-01")).days * 86400)
-                    line.setdefault(name, []).append(
-                        {
-                            "asOfDate": end.isoformat(),
-                            "periodType": "3M",
-                            "currencyCode": currency,
-                            "reportedValue": {"raw": value, "fmt": f"{value:g}"},
-                        }
-                    )
+                    point = {"asOfDate": end.isoformat(), "periodType": "3M"}
+                    if isinstance(value, dict):
+                        point |= value
+                    else:
+                        point["currencyCode"] = currency
+                        point["reportedValue"] = {"raw": value, "fmt": f"{value:g}"}
+                    line.setdefault(name, []).append(point)
             result.append(line)
         # The real order changes from one request to the next.
         result = result[:: (-1) ** len(self.seen("/timeseries/"))]

@@ -61,6 +61,19 @@ def test_income_comes_by_quarter_and_by_year_but_not_for_a_bank(fetch, net):
     assert bank["operating_income"].isna().all()
 
 
+def test_yahoos_codes_fill_in_for_an_empty_revenue(fetch, net):
+    restated = {"restatedValue": {"raw": 100}}
+    for period, lines in {
+        "2025-03-31": {"EQ2CG_3M": restated | {"currencyCode": "USD"}, "EQ2CG_12M": {}},
+        "2025-06-30": {"EQ2CG_3M": restated, "TotalRevenue": 80},
+        "2025-09-30": {"EQ2CG_3M": restated | {"reportedValue": {"raw": 90}}},
+        "2025-12-31": {"EQ2CG_3M": restated, "EQ2CG_12M": {"restatedValue": {"raw": 400}}},
+    }.items():
+        net.yahoo.set_balance_sheet("ACME.MX", period, **SHEET, **lines)
+    rows = table(fetch(ACME), "statements")[["revenue", "revenue_12m"]].fillna(0)
+    assert rows.to_numpy().tolist() == [[0, 0], [80, 0], [90, 0], [100, 400]]
+
+
 def test_a_fault_in_the_income_is_told_and_keeps_the_balance_sheet(fetch, net):
     net.yahoo.fail(lambda good: faults.NEW_LAYOUT(good) if b"TotalRevenue" in good.body else good)
     batches = fetch(ACME)
