@@ -4,7 +4,7 @@ import io
 import re
 import struct
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import repeat
 from operator import is_not
@@ -27,9 +27,12 @@ _FROM_1904 = {
 _XLSB_PROPERTIES = re.compile(rb"\x99\x01[\x0c-\x7f](.)", re.DOTALL)
 
 
-def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Grid]:
+def read_sheets(
+    content: bytes, name: str, wanted: str | Callable[[str], bool] | None
+) -> list[Grid]:
     """The visible sheets that hold a table, or those that `wanted` names, separated by commas.
 
+    `wanted` may instead be a test of a sheet's title, which no sheet need pass.
     calamine lays a sheet out in full, empty cells and all, so one far-off cell could exhaust the
     memory. The cells are therefore counted first.
     """
@@ -56,7 +59,10 @@ def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Grid]:
             if sheet.visible == calamine.SheetVisibleEnum.Visible
             and sheet.typ == calamine.SheetTypeEnum.WorkSheet
         ]
-        titles = named_sheets(book.sheet_names, wanted, name) or visible or book.sheet_names[:1]
+        if callable(wanted):
+            titles = list(filter(wanted, book.sheet_names))
+        else:
+            titles = named_sheets(book.sheet_names, wanted, name) or visible or book.sheet_names[:1]
         xmls = {
             title: xlsx.sheet_xml(parts, title) for title in titles if "xl/workbook.xml" in parts
         }
