@@ -14,7 +14,7 @@ from reports.dossier import Row
 from reports.words import Language
 
 # Stands for the `risk_latest` row of a borrower that is no known issuer.
-UNKNOWN: Row = {"grade": "NR", "flags": ()} | dict.fromkeys(
+UNKNOWN: Row = {"grade": "NR", "flags": (), "bank_signs": ()} | dict.fromkeys(
     ("status", "name", "date", "basis", "pd_1y", "dd", "pd_statements", "indicative_dd")
 )
 
@@ -196,8 +196,9 @@ class News:
         return standing.is_weak(entry.now, self.weak_pd)
 
     def is_troubled(self, entry: Entry) -> bool:
-        """Whether it is B or worse, below the threshold, weak in its statements or in stage 2."""
-        is_watched = self.is_weak(entry) or bool(entry.arrears and entry.arrears["step"])
+        """Whether it is B or worse, below the threshold, in stage 2, or has figures that warn."""
+        is_late = entry.arrears and entry.arrears["step"]
+        is_watched = self.is_weak(entry) or bool(is_late or entry.now["bank_signs"])
         return entry.now["grade"] in TROUBLED or self.is_below(entry) or is_watched
 
 

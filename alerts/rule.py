@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from alerts.timeline import Timeline, known
 from alerts.told import Memory, Told
-from models.scale import NOT_RATED
+from models.scale import NOT_RATED, BankScore
 
 # The day from which a move is measured, and DD on it.
 Origin = tuple[dt.date | None, float | None]
@@ -73,6 +73,7 @@ class Alert:
     event_date: str | None = None
     withdraws: Sequence[Kind] = ()
     ratings: Sequence[Mapping[str, str | None]] = ()
+    bank: BankScore | None = None
 
 
 @dataclass(frozen=True)

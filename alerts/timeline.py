@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.scale import IN_DEFAULT, NOT_RATED, Rating
+from models.scale import IN_DEFAULT, NOT_RATED, BankScore, Rating
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
@@ -49,6 +49,7 @@ class Timeline:
     arrears: NDArray[np.int64]
     snapshot: NDArray[np.datetime64]
     ratings: Sequence[Rating]
+    bank: Sequence[BankScore] = ()
 
     @property
     def today(self) -> int:

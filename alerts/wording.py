@@ -103,6 +103,8 @@ class Wording:
             return ""
         if row["status"] is None:
             return self("unknown")
+        if row["bank"]:
+            return ""  # Its note says that its figures are too old.
         statements = getattr(standing.why_no_statements(row), self.news.language)
         if row["has_shares"] or "not_scored" in entry.kinds:
             return f"{self.no_market(entry)}. {statements}"

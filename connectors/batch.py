@@ -82,6 +82,7 @@ SHAPES: dict[str, dict[str, str]] = {
         "icap": "float64",
         "icap_date": _DATE,
         "category": "str",
+        "assets_month_before": "float64",
     },
     "bulletins": {
         "period_end": _DATE,

@@ -10,6 +10,8 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from connectors.cnbv.banks import known_bank, known_banks
+from connectors.cnbv.naming import bank_identity
 from connectors.legal_names import LegalName
 
 KINDS = ("corporate", "financial", "fibra", "index")
@@ -47,7 +49,8 @@ class Issuer:
 
 
 class Identifier(NamedTuple):
-    """A row of the `identifiers` table. `kind` is rfc, client or name."""
+    """A row of the `identifiers` table. `kind` is rfc, client or name, or bank for a name that
+    a bulletin prints."""
 
     kind: str
     value: str
@@ -80,6 +83,7 @@ class Directory:
         self._by_stem: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self._identified: dict[tuple[str, str], str] = {}
         self._kinds: set[tuple[str, str]] = set()
+        self._banks: dict[str | None, str] = {}
         # What `add` and `identify` were given after that.
         self.news: list[Issuer | Identifier] = []
         for issuer in issuers:
@@ -111,6 +115,8 @@ class Directory:
             self._identified[kind, value] = issuer
             self._kinds.add((kind, issuer))
             self._index_name(value if kind == "name" else None, issuer)
+            if kind == "bank" and (identity := bank_identity(value)):
+                self._banks[identity] = issuer
             self.news.append(identifier)
 
     def _index_name(self, name: str | None, issuer: str) -> None:
@@ -123,6 +129,10 @@ class Directory:
 
     def identified(self, kind: str, value: str | None) -> Issuer | None:
         return self._issuers.get(self._identified.get((kind, (value or "").upper()), ""))
+
+    def bank(self, name: str) -> str | None:
+        """The key of the bank in the bulletins that has or had a name, however it is spelt."""
+        return self._banks.get(bank_identity(name)) if self._banks else None
 
     def has(self, kind: str, issuer: Issuer) -> bool:
         """Whether an issuer has any identifier of a kind."""
@@ -140,7 +150,13 @@ class Directory:
         stem, form = LegalName.of(name)
         alike = [(own, self._issuers[key]) for own, key in sorted(self._by_stem.get(stem, ()))]
         found = [one for own, one in alike if own == form]
-        found = found or [one for own, one in alike if not (self.is_listed(one) and form and own)]
+        found = found or [
+            one
+            for own, one in alike
+            if not (form and (self.has("bank", one) or (own and self.is_listed(one))))
+        ]
+        if not found and (key := self.bank(name)):
+            return [self._issuers[key]]
         return list(dict.fromkeys(found))
 
     def lookup(self, text: str) -> Issuer | None:
@@ -164,6 +180,13 @@ class Directory:
             hint = hint or f" Did you mean {issuer.issuer} ({issuer.name})?"
         remedy = remedy or "To add an issuer, run `bmvrisk import issuers FILE`."
         return f"{name!r} is not a listed issuer.{hint} {remedy}"
+
+
+def awaited_bank(name: str) -> Issuer | None:
+    """The issuer that a known bank will be once a bulletin has come, by its key or its name."""
+    by_key = (one for one in known_banks() if one.issuer == _plain(name))
+    bank = next(by_key, None) or known_bank(name)
+    return Issuer(bank.issuer, bank.name, kind="financial") if bank else None
 
 
 def shipped_issuers() -> list[Issuer]:

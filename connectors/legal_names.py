@@ -16,6 +16,15 @@ _FINANCIAL = re.compile(
     r"|caja (popular|solidaria|de ahorros?)|ahorro y prestamo|arrendadora|factoraje|hipotecaria"
     r"|microfinanciera|aseguradora|afianzadora|(?<!agente de )seguros|fianzas)\b"
 )
+_LENDS = re.compile(
+    r"sofom|sofipo|fhipo|\b(sofol|sofinco|socap|sfp|enr|financiera|microfinanciera|credito|caja"
+    r"|prestamos?|arrendadora|factoraje|hipotecaria|leasing|lender)\b"
+)
+# Financial firms that are banks, or whose business is not to lend.
+_NO_LENDER = re.compile(
+    r"\b(banco|banca|banks?|grupo financiero|casa de (bolsa|cambio)|bolsa|afore|fondos?|ifpe"
+    r"|aseguradoras?|afianzadora|seguros|fianzas|insurance|insurer|broker)\b"
+)
 
 
 class LegalName(NamedTuple):
@@ -44,3 +53,12 @@ def words_of(name: str) -> list[str]:
 def is_financial(name: str) -> bool:
     """Whether the name is that of a bank, another lender or an insurer."""
     return bool(_FINANCIAL.search(" ".join(words_of(name))))
+
+
+def is_other_lender(description: str, listed: bool) -> bool:
+    """Whether a financial firm lends and is no bank, by its name and sector. If they do not say,
+    it is taken for a lender unless it is `listed`."""
+    words = " ".join(words_of(description))
+    if re.search("sofom|sofipo", words):
+        return True
+    return not _NO_LENDER.search(words) and (not listed or bool(_LENDS.search(words)))

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, HttpUrl, ValidationInfo, fiel
 _PAGES = {
     "bmv_url": r"/(es/emisoras|en/issuers)(/.*)?$",
     "biva_url": r"/emisoras(/.*)?$",
+    "cnbv_url": r"/PortafolioInformacion(/.*)?$",
     "banxico_url": r"/(SieAPIRest|SieInternet)(/.*)?$",
 }
 
@@ -62,6 +63,14 @@ class SourceSettings(BaseModel):
         default="https://www.banxico.org.mx",
         description="The root of Banxico's site, which serves both the API and the CSV export.",
     )
+    cnbv_url: str = Field(
+        default="https://portafolioinfo.cnbv.gob.mx",
+        description="The root of CNBV's site, or of a mirror. With a mirror of BMV, CNBV is asked "
+        "only if this is set too.",
+    )
+    bulletins: bool = Field(
+        default=True, description="Fetch CNBV's monthly bulletin, from which banks are graded."
+    )
     yahoo_url: str | None = Field(
         default=None,
         description="A mirror that serves Yahoo's https://HOST/PATH at this address + /HOST/PATH.",
@@ -84,7 +93,7 @@ class SourceSettings(BaseModel):
     history_time_limit: float = Field(
         default=1800.0,
         ge=0,
-        description="Seconds that older filings may take each night, after the mail; 0 for none.",
+        description="Seconds for older filings and bulletins, after the mail; 0 for none.",
     )
     history_start: date = Field(
         default=date(2015, 1, 1), description="How far back the first fetch goes."
@@ -94,7 +103,17 @@ class SourceSettings(BaseModel):
         description="Watch the issuers that ship with bmvrisk; false keeps to those you import.",
     )
 
-    @field_validator("bmv_url", "biva_url", "banxico_url", "yahoo_url")
+    @property
+    def why_not_cnbv(self) -> str | None:
+        """Why CNBV is not asked, if it is not. A home that keeps to mirrors may have no way out."""
+        if not self.bulletins:
+            return "sources.bulletins is false"
+        is_mirrored = self.bmv_url != SourceSettings.model_fields["bmv_url"].default
+        if is_mirrored and "cnbv_url" not in self.model_fields_set:
+            return "sources.bmv_url names a mirror, and sources.cnbv_url is not set"
+        return None
+
+    @field_validator("bmv_url", "biva_url", "banxico_url", "cnbv_url", "yahoo_url")
     @classmethod
     def _site_root(cls, value: str | None, info: ValidationInfo) -> str | None:
         if value is None:

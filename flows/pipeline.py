@@ -7,6 +7,7 @@ from functools import partial
 
 import requests
 
+from alerts import certificates
 from flows.runtime import calendar, crash_mail, health
 from flows.runtime.failures import is_interrupt
 from flows.runtime.home import Home
@@ -16,7 +17,7 @@ from flows.runtime.run import Outcome, Run, open_run
 from flows.steps.fetch import history
 from flows.steps.fetch.step import Fetch
 from flows.steps.notify import step as notify_step
-from warehouse.reads import coverage
+from warehouse.reads import banks, coverage
 
 Step = Callable[[], Outcome]
 # Does a step, given its name and the seconds that it may take.
@@ -83,15 +84,19 @@ def _steps(run: Run, offline: bool, do: StepRunner) -> None:
     rescored = False
     if not offline and history.is_due(run):
         run.publish()
-        held = coverage.documents(run.db)
+        held = _documents(run)
         sound &= contained("history", "history", partial(history.load_history, run), limit)
-        if rescored := coverage.documents(run.db) != held:
+        if rescored := _documents(run) != held:
             do("score-with-history", partial(_again, run, "score", _score), _STEP_SECONDS)
             sound &= contained("models", "models-with-history", partial(_compare, run))
             sound &= contained("report", "report-with-history", partial(_report, run))
     if rescored or not sound:
         task = "notify-with-history" if rescored else "notify-operator"
         do(task, partial(_again, run, "notify", notify_step.notify), _STEP_SECONDS)
+
+
+def _documents(run: Run) -> set[str | date]:
+    return {*coverage.documents(run.db), *banks.bulletins(run.db)}
 
 
 # These three import when they are called, so that a broken library cannot stop earlier steps.
@@ -166,5 +171,6 @@ def _call(url: str) -> str | None:
                     return None
                 fault = f"HTTP {reply.status_code}"
         except (OSError, ValueError) as error:
-            fault = type(error).__name__
+            refusal = certificates.refusal(error)
+            fault = f"its {refusal.rstrip('.')}" if refusal else type(error).__name__
     return fault

@@ -1,4 +1,4 @@
-"""The letters, the agencies' notches, the steps of arrears, and what it means that a share trades.
+"""The letters, the agencies' notches, steps of arrears, a bank's score, and when a share trades.
 
 It imports no library, so every package may import it and `status` still starts without NumPy.
 `warehouse/sql/views/01_scale.sql` says the same in SQL, and a test holds the two together.
@@ -41,6 +41,8 @@ NOTCHES = {
 }
 # A rating this old counts no more.
 RATING_LIFE = dt.timedelta(550)
+# After this, the next bulletin is overdue: its month and 100 days. The slowest seen took 83.
+OLDEST_BULLETIN = dt.timedelta(130)
 
 
 class Rating(NamedTuple):
@@ -73,6 +75,19 @@ class Rating(NamedTuple):
         as a matter of course, so that does not end one."""
         withdrawn_on = self.withdrawn_on if self.notch > NOTCHES["D"] else None
         return min(filter(None, (self.replaced_on, withdrawn_on, self.expires_on)))
+
+
+class BankScore(NamedTuple):
+    """A row of `bank_scores`."""
+
+    date: dt.date
+    period_end: dt.date
+    pd_from_regulator: float | None
+    bank_signs: Collection[str]
+    icap: float | None
+    imor: float | None
+    net_income_ytd: float | None
+    category: str | None
 
 
 def place_of(grade: str) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import groupby
 
-from reports import words
+from reports import bank_words, words
 from reports.dossier import Row
 from reports.words import Language
 
@@ -24,6 +24,8 @@ def alert_text(alert: Row, language: Language) -> str:
         "ratings": "; ".join(_rating(one, language) for one in alert["ratings"] or ()),
         "event": _event(alert["event_date"] or str(alert["date"]), language),
     }
+    if alert["kind"] in bank_words.TEXTS:
+        figures["bank"] = bank_words.TEXTS[alert["kind"]](alert["bank"], language)
     return text["kinds"][alert["kind"]] + detail.format_map({**alert, **figures})
 
 

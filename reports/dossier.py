@@ -72,7 +72,7 @@ class PdMove:
 @dataclass(frozen=True)
 class Dossier:
     """One issuer. `now` is its row of the ranking, and `splits` is by trading days looked back.
-    `arrears` is given only where amounts may be shown."""
+    `bank` has a bank's months, oldest first. `arrears` is given only where amounts may be shown."""
 
     now: Row
     history: Mapping[str, NDArray]
@@ -86,6 +86,7 @@ class Dossier:
     ratings: Sequence[Row]
     ratios: Sequence[Row]
     grades: Sequence[Row]
+    bank: Sequence[Row] = ()
     arrears: Row | None = None
 
 

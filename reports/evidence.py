@@ -5,11 +5,14 @@ from reports import words
 from reports.dossier import PdMove, Row, is_liquid
 from reports.words import Language
 
+# A floor from here up is above the 2.93% of its class.
+_CLASS_RAISED = 0.02935
+
 
 def evidence_lines(row: Row, language: Language) -> list[str]:
     """Sentences for a row of the ranking. There are none where it has no evidence."""
     text = words.catalogue(language)["evidence"]
-    share, lines = _share_key(row), []
+    share, lines = _share_key(row), _on_bank(row, language)
     if share:
         pd = words.probability(row["pd_from_share"])
         lines.append(text[share].format(letter=row["bucket"], pd=pd))
@@ -36,6 +39,10 @@ def evidence_lines(row: Row, language: Language) -> list[str]:
                 pd=words.probability(row["pd_from_rating"]),
             )
         )
+    if pd_class := row["pd_from_class"]:
+        key = "class_floor" if pd_class < _CLASS_RAISED else "class_raised"
+        key = key if row["basis"] == "class" else "class_beside"
+        lines.append(text[key].format(pd=words.probability(pd_class)))
     if row["basis"] == "arrears":
         lines.append(text["arrears"])
     return lines
@@ -85,12 +92,34 @@ def pd_move_line(move: PdMove | None, language: Language) -> str:
     )
 
 
+def _on_bank(row: Row, language: Language) -> list[str]:
+    if row["pd_from_regulator"] is None:
+        return []
+    is_weak = "weak" in row["bank_signs"]
+    said = {
+        "regulator_weak" if is_weak else "regulator": True,
+        "regulator_no_fix": not (is_weak or row["bank_usd_mxn"]),
+        "regulator_limits": not is_weak,
+        "regulator_share": row["dd"] is not None,
+    }
+    month, pd = words.month(row["bank_period_end"], language), row["pd_from_regulator"]
+    return [
+        words.catalogue(language)["evidence"][key].format(
+            bank=row["bank"], month=month, pd=words.probability(pd)
+        )
+        for key in said
+        if said[key]
+    ]
+
+
 def _share_key(row: Row) -> str | None:
     """The sentence on the share. One that hardly trades is spoken of only where it counts."""
     if row["pd_from_share"] is None:
         return None
     if is_liquid(row):
         return "share"
+    if row["pd_from_regulator"] is not None:
+        return None
     if row["bucket"] in DISTRESSED:
         return "held"
     return (
@@ -103,7 +132,7 @@ def _share_key(row: Row) -> str | None:
 def _combination(row: Row, share: str | None) -> str | None:
     if row["basis"] == "default":
         return "outranked"
-    if row["pd_from_statements"] is None or row["basis"] in ("rating", "arrears"):
+    if row["pd_from_statements"] is None or row["basis"] in ("rating", "arrears", "regulator"):
         return None
     if not share:
         return None if row["grade"] == row["grade_from_statements"] else "margin"

@@ -1,7 +1,7 @@
 """An issuer's page: its charts' data, the models' table and its place among its peers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, get_args
 
@@ -40,6 +40,7 @@ _RATIOS = {
     "interest_cover": (1, 25),
     "current_ratio": (1, 8),
 }
+_BANK_RATIOS = {"icap": (100, 60), "imor": (100, 40), "roa_12m": (100, 15)}
 
 
 def issuer_page(market: ReportContext, dossier: Dossier) -> str:
@@ -60,7 +61,8 @@ def issuer_page(market: ReportContext, dossier: Dossier) -> str:
     horizons, models = _models(dossier.models)
     drawn = {
         "charts": charts,
-        "ratios": _ratio_charts(dossier.ratios),
+        "ratios": _ratio_charts(dossier.ratios, _RATIOS, "sector")
+        | _ratio_charts(dossier.bank, _BANK_RATIOS, "system"),
         "end": (market.as_of - _EPOCH).days,
         "bands": LETTERS,
         "edges": market.edges,
@@ -87,19 +89,22 @@ def issuer_page(market: ReportContext, dossier: Dossier) -> str:
     )
 
 
-def _ratio_charts(periods: Sequence[Row]) -> dict[str, Row]:
-    """A chart for each ratio that any of the issuer's statements gives."""
+def _ratio_charts(
+    periods: Sequence[Row], ratios: Mapping[str, tuple[int, int]], others: str
+) -> dict[str, Row]:
+    """A chart for each ratio that any period gives, beside that of the sector or the system."""
     return {
         name: {
             "days": [(one["period_end"] - _EPOCH).days for one in periods],
             "most": most,
+            "unit": "%" if factor == 100 else "×",
             "lines": {
                 line: [None if one[key] is None else round(one[key] * factor, 2) for one in periods]
-                for line, key in (("sector", f"sector_{name}"), ("issuer", name))
+                for line, key in (("sector", f"{others}_{name}"), ("issuer", name))
                 if any(one[key] is not None for one in periods)
             },
         }
-        for name, (factor, most) in _RATIOS.items()
+        for name, (factor, most) in ratios.items()
         if any(one[name] is not None for one in periods)
     }
 

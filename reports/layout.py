@@ -66,6 +66,7 @@ TOOLS = {
     "national": lambda row: Bilingual(*(national_equivalent(row, one) for one in _LANGUAGES)),
     "notes": notes,
     "bilingual": Bilingual,
+    "month": lambda when: Bilingual(*(words.month(when, one) for one in _LANGUAGES)),
     "day_of_default": day_of_default,
     "sector_name": _sector_name,
     "step_name": step_name,

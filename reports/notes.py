@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
 
-from models.scale import rests_on_share
-from reports import standing, words
+from models.scale import OLDEST_BULLETIN, rests_on_share
+from reports import bank_words, standing, words
 from reports.dossier import GRAVE_FLAGS, Row
 from reports.words import Language, Phrase
 
@@ -45,8 +45,8 @@ class Note:
 
 
 def notes(row: Row, weak_pd: float) -> list[Note]:
-    """The notes on a row of the ranking: on a default, a rating, the share and the statements."""
-    outside = (*_on_default(row), *_on_rating(row))
+    """The notes on a row of the ranking: on a default, a lender, a rating, share and statements."""
+    outside = (*_on_default(row), *_on_lender(row), *_on_rating(row))
     return [*outside, *_on_share(row), *_on_statements(row, weak_pd), *_on_flags(row)]
 
 
@@ -54,6 +54,17 @@ def _on_default(row: Row) -> Iterator[Note]:
     if when := row["last_default"]:
         key = "old_default" if row["old_default"] else "default"
         yield _note(key, Gravity.GRAVE, day=when)
+
+
+def _on_lender(row: Row) -> Iterator[Note]:
+    for kind, text in bank_words.TEXTS.items():
+        if text(row, "en"):
+            yield Note(kind, Gravity.GRAVE, Phrase(text(row, "en"), text(row, "es")))
+    if row["basis"] == "regulator" and "missing" not in row["bank_signs"]:
+        is_old = row["as_of"] - row["bank_period_end"] > OLDEST_BULLETIN
+        yield _note("bulletin", Gravity(1 + is_old), day=row["bank_period_end"])
+    if row["basis"] == "class":
+        yield _note("class", Gravity.PLAIN)
 
 
 def _on_rating(row: Row) -> Iterator[Note]:
@@ -67,7 +78,7 @@ def _on_rating(row: Row) -> Iterator[Note]:
 
 def _on_share(row: Row) -> Iterator[Note]:
     matters = rests_on_share(row["basis"])
-    if (status := standing.market_status(row)) != "ok":
+    if (status := standing.market_status(row)) != "ok" and not standing.is_unlisted_bank(row):
         is_grave = matters or status not in _USUAL
         yield Note(status, Gravity(1 + is_grave), standing.why_no_market(row))
     if row["date"] not in (None, row["as_of"]):

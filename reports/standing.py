@@ -31,6 +31,10 @@ def other_name(row: Row) -> str:
     return (row["name"] or "") if row["label"] == row["issuer"] else row["issuer"]
 
 
+def is_unlisted_bank(row: Row) -> bool:
+    return bool(row["bank"]) and not row["has_shares"]
+
+
 def agency_sees_default(row: Row) -> bool:
     """Whether an agency rates as defaulted an issuer that is not D here."""
     return row["grade"] != "D" and bool(_DEFAULT_RATING.search(row["agency_rating"] or ""))

@@ -60,6 +60,7 @@ def findings(
         _odds(tables["odds"]),
         _defaults(tables["defaults"], used, interval),
         _statements(tables["statements"], tables["odds"], weak_pd, interval),
+        _banks(tables["banks"], interval),
         _breaches(used, any_defaults),
         _auc(tables["auc"]),
         _burden(tables["burden"], used, any_defaults),
@@ -172,6 +173,53 @@ def _defaults(rows: Rows, used: Row, interval: Interval) -> Section:
         for row in ordered
     ]
     return Section("defaults", said, cautions, cells, list(range(counted - used["caught"])))
+
+
+def _banks(rows: Rows, interval: Interval) -> Section:
+    if not rows:
+        return Section("banks", cautions=[_say("banks_lack")])
+
+    def total(name: str) -> float:
+        return sum(row[name] for row in rows)
+
+    judged = [row for row in rows if row["outcome"] in ("caught", "missed")]
+    failures, takeovers = (
+        [row for row in judged if row["event"] == one] for one in ("failure", "takeover")
+    )
+    said = [
+        _say(key, count=sum(row["outcome"] == "caught" for row in own), total=len(own))
+        for key, own in (("banks_found", failures), ("banks_takeovers", takeovers))
+        if own
+    ]
+    if warned := int(total("warned_months")):
+        survivors = sum(bool(row["warned_months"]) and row["event"] != "failure" for row in rows)
+        share = _share(int(total("false_warnings")), warned, interval)
+        said.append(_say("banks_false", survivors=survivors, **share))
+    said.append(
+        _say(
+            "banks_expected",
+            expected=f"{total('expected_failures'):.1f}",
+            seen=len(failures),
+            months=_whole(total("months")),
+            banks=sum(bool(row["months"]) for row in rows),
+        )
+    )
+    cautions = [_say("banks_in_sample")]
+    if lacking := sum(row["outcome"] == "no_scores" for row in rows):
+        cautions.append(_say("banks_uncounted", count=lacking))
+    shown = [row for row in rows if row["event"] or row["warned_months"]]
+    cells: list[list[Cell]] = [
+        [
+            *(row["bank"], _say(f"bank_{row['event']}") if row["event"] else _UNKNOWN),
+            f"{row['date']:%Y-%m}" if row["date"] else _UNKNOWN,
+            _say(row["outcome"] if row in judged else f"bank_{row['outcome']}"),
+            *(_whole(row["lead_days"]), probability(row["last_pd"])),
+            *(_whole(row["warned_months"]), _whole(row["false_warnings"])),
+        ]
+        for row in shown
+    ]
+    missed = [place for place, row in enumerate(shown) if row["outcome"] == "missed"]
+    return Section("banks", said, cautions, cells, missed)
 
 
 def _breaches(used: Row, any_defaults: bool) -> Section:

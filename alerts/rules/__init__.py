@@ -2,6 +2,7 @@
 
 from alerts.rules import (
     arrears,
+    bank,
     bucket,
     conditions,
     default,
@@ -23,6 +24,7 @@ RULES = (
     *default.RULES,
     arrears.RULE,
     *ratings.RULES,
+    *bank.RULES,
     grade.RULE,
     pd_rise.RULE,
     weak_statements.RULE,

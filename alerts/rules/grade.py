@@ -54,8 +54,10 @@ def _is_lost(day: Day, told: Memory) -> bool:
 
 def _migration(day: Day, told: Memory) -> Alert | None:
     was, now, ratios = told.get("grade", NOT_RATED), day.grade, told.get("ratios", {})
-    same_basis = was != NOT_RATED and day.basis == told["basis"]
-    if now < was and (same_basis or day.basis == "rating" or _evidence_fell(day, told)):
+    same_basis = was != NOT_RATED and _is_same_basis(day, told)
+    # Whatever brings these bases, their B or CCC is news.
+    sank = day.basis in ("regulator", "class") and now <= BEST_DISTRESSED
+    if now < was and (same_basis or sank or day.basis == "rating" or _evidence_fell(day, told)):
         return day.alert(DOWNGRADE, from_ratios=ratios)
     # A first grade, or one that is back after it was told as lost, is news only if it is bad.
     had_none = was == NOT_RATED or (told.get("lost") and not rests_on_share(told["basis"]))
@@ -64,6 +66,11 @@ def _migration(day: Day, told: Memory) -> Alert | None:
         return replace(alert, before=NOT_RATED, from_grade=NOT_RATED)
     rose = now > was >= 0 and (_rating_rose(day, told) if told["basis"] == "rating" else same_basis)
     return day.alert(UPGRADE, from_ratios=ratios) if rose else None
+
+
+def _is_same_basis(day: Day, told: Memory) -> bool:
+    """A lender's share that moves past the floor of its class brings no new kind of evidence."""
+    return day.basis == told["basis"] or (told["basis"], day.basis) == ("market", "class")
 
 
 def _rating_rose(day: Day, told: Memory) -> bool:
@@ -87,7 +94,7 @@ def _evidence_fell(day: Day, told: Memory) -> bool:
 def _good_news_waits(day: Day, told: Memory) -> bool:
     """Whether a rise on the same basis may be owed to a doubtful share, or to a missing line."""
     pd = _statements_pd(day)
-    if day.basis != told["basis"]:
+    if not _is_same_basis(day, told) or day.basis == "regulator":
         return False
     better_statements = pd is not None and pd < (told["pd"] or 0)
     if better_statements and told["ratios"].keys() - day.ratios.keys():

@@ -4,23 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
 from functools import partial
-from hashlib import sha256
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from bmvrisk.admin.documents import DOCUMENTS, SUFFIXES
 from connectors.archive import Archive, Entry
 from connectors.errors import InputError
-from connectors.files.cells import preview, text
+from connectors.files.cells import text
 from connectors.files.options import ReadOptions
 from connectors.files.read import Reading, read_import
-from connectors.filings import unpack
-from connectors.filings.filing import read_filing, statement_frame
 from connectors.issuers import Directory, Identifier, Issuer
 from flows.runtime import calendar, progress
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
 from flows.runtime.settings import load_settings
+from flows.runtime.storing import store
 from flows.runtime.writer import issuer_directory, open_writer
 from warehouse.connection import Database, Row, WarehouseError, now, transaction
 from warehouse.reads import book as book_reads
@@ -29,7 +28,6 @@ from warehouse.tables import corrections, loads
 from warehouse.tables.keyed import RowCounts
 
 SOURCE = "import"
-_MAIN_AMOUNTS = ["total_assets", "current_liabilities", "total_liabilities", "equity", "shares"]
 # Kinds of file that write to the same tables as another kind.
 _FILED_UNDER = {"splits": "prices", "filings": "statements"}
 
@@ -57,11 +55,12 @@ def import_files(
     published: date | None = None,
     dry_run: bool = False,
 ) -> list[ImportResult]:
-    if published and kind != "filings":
+    if published and kind not in DOCUMENTS:
         raise UsageError(
-            "--published is for filings. A table of statements takes a `published` column."
+            "--published is for filings and bulletins. A table of statements takes a "
+            "`published` column."
         )
-    files = list(_files(paths, unpack.SUFFIXES if kind == "filings" else text.SUFFIXES))
+    files = list(_files(paths, SUFFIXES.get(kind, text.SUFFIXES)))
     how = {"kind": kind, "options": asdict(options), "published": published and str(published)}
     how["today"] = str(calendar.now().date())
     results = []
@@ -136,7 +135,7 @@ def _take_back(db: Database, number: int, archived: Mapping[datetime, Entry]) ->
 
 def replay_import(db: Database, entry: Entry) -> None:
     """Store an archived import again, as of its own time, inside the caller's transaction."""
-    counts = loads.store(db, _reread(db, entry).tables, SOURCE, entry.stored_at)
+    counts = store(db, _reread(db, entry).tables, SOURCE, entry.stored_at)
     loads.log_import(db, entry.meta["kind"], entry.meta["name"], entry.stored_at, counts)
 
 
@@ -204,12 +203,12 @@ def _import(
     """Store a file, and before it any borrowers that it brings, in one transaction."""
     content, entries = text.read_bytes(file), list[Entry]()
 
-    def store(content: bytes, how: Mapping[str, Any], reading: Reading) -> ImportResult:
+    def keep(content: bytes, how: Mapping[str, Any], reading: Reading) -> ImportResult:
         if dry_run:
-            return ImportResult(file, loads.store(db, reading.tables, SOURCE, now()), reading)
+            return ImportResult(file, store(db, reading.tables, SOURCE, now()), reading)
         entry = archive.store(SOURCE, how["name"], content, _with_issuer(how, reading))
         entries.append(entry)
-        counts, number = loads.store(db, reading.tables, SOURCE, entry.stored_at), None
+        counts, number = store(db, reading.tables, SOURCE, entry.stored_at), None
         if counts.added or counts.changed or "listing" in how or not _repeats(db, archive, entry):
             number = loads.log_import(db, how["kind"], how["name"], entry.stored_at, counts)
         else:
@@ -227,9 +226,9 @@ def _import(
                     "name": f"borrowers of {file.stem}.csv",
                     "options": {},
                 }
-                listing = store(news, own, _read(db, news, own, issuers, against_stored=False))
+                listing = keep(news, own, _read(db, news, own, issuers, against_stored=False))
                 how = {**how, "listing": str(entries[0].stored_at)} if entries else how
-            result = store(content, how, reading)
+            result = keep(content, how, reading)
             if dry_run and how["kind"] == "filings":
                 reading.notes.append(_publication(db, reading, how["published"]))
     except Exception:
@@ -266,7 +265,7 @@ def _same_import(old: Entry, new: Entry) -> bool:
 
 def _with_issuer(how: Mapping[str, Any], reading: Reading) -> Mapping[str, Any]:
     """Record a sole issuer, since one listed later could make the file's name ambiguous."""
-    if how["kind"] in ("rates", "issuers", "filings", "exposures"):
+    if how["kind"] in ("rates", "issuers", "exposures", *DOCUMENTS):
         return how
     found = {issuer for frame in reading.tables.values() for issuer in frame["issuer"].unique()}
     return {**how, "options": how["options"] | {"issuer": found.pop()}} if len(found) == 1 else how
@@ -284,39 +283,19 @@ def _read(
     db: Database, content: bytes, how: Mapping[str, Any], issuers: Directory, against_stored: bool
 ) -> Reading:
     name = how["name"]
-    if how["kind"] != "filings":
-        return read_import(
-            how["kind"],
-            content,
-            name,
-            issuers,
-            ReadOptions(**how["options"]),
-            coverage.liabilities(db) if against_stored else None,
-            partial(coverage.prices_and_splits, db) if against_stored else None,
-            coverage.rates(db) if against_stored and how["kind"] == "rates" else None,
-            book_reads.snapshots(db) if against_stored and how["kind"] == "exposures" else None,
-            date.fromisoformat(how["today"]) if "today" in how else None,
-        )
-    filing = read_filing(content, name)
-    issuer = issuers.find(filing.key)
-    if issuer is None:
-        raise InputError(f"{name}: {issuers.not_listed(filing.key)}")
-    published = how["published"] and date.fromisoformat(how["published"])
-    if published and not filing.period_end <= published <= calendar.now().date():
-        raise InputError(
-            f"{name} is for the period that ended on {filing.period_end}, so it was not published "
-            f"on {published}. Correct --published, or leave it out to assume the usual deadline."
-        )
-    document = f"{name}#{sha256(content).hexdigest()[:8]}"
-    frame = statement_frame(filing, issuer.issuer, published, document)
-    note = f"A filing of {issuer.issuer} at {filing.period_end}, in {filing.currency}."
-    warnings = (
-        ["It has no share count; the previous statement's is used."]
-        if frame["shares"].isna().all()
-        else []
-    )
-    return Reading(
-        {"statements": frame}, {}, [note, preview.values(frame.iloc[0][_MAIN_AMOUNTS])], warnings
+    if how["kind"] in DOCUMENTS:
+        return DOCUMENTS[how["kind"]](db, content, how, issuers)
+    return read_import(
+        how["kind"],
+        content,
+        name,
+        issuers,
+        ReadOptions(**how["options"]),
+        coverage.liabilities(db) if against_stored else None,
+        partial(coverage.prices_and_splits, db) if against_stored else None,
+        coverage.rates(db) if against_stored and how["kind"] == "rates" else None,
+        book_reads.snapshots(db) if against_stored and how["kind"] == "exposures" else None,
+        date.fromisoformat(how["today"]) if "today" in how else None,
     )
 
 

@@ -12,6 +12,7 @@ from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
 from flows.runtime.run import Outcome, Run
 from flows.runtime.settings import Settings, load_settings
+from flows.runtime.storing import store
 from flows.runtime.writer import (
     add_shipped_issuers,
     compact_and_publish,
@@ -154,7 +155,7 @@ def _parse(db: Database, entry: Entry, issuers: Directory, outcome: Outcome) -> 
                 imports.replay_import(db, entry)
                 return True
             batch = SOURCES[entry.source].parse(entry, issuers)
-            loads.store(db, batch.tables, batch.source, batch.loaded_at)
+            store(db, batch.tables, batch.source, batch.loaded_at)
     except Exception as error:
         if is_fault_of_file(error):
             raise

@@ -14,6 +14,7 @@ from flows.runtime.writer import issuer_directory
 from flows.steps.report import moves
 from reports.dossier import Attribution, PdMove, is_liquid
 from warehouse.connection import Database, Row
+from warehouse.reads import banks as bank_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
 from warehouse.tables import scores, screen_findings
@@ -24,7 +25,17 @@ _STANDING_MORE = ("pd", "pd_calibrated", "indicative_dd", "indicative_bucket", "
 _SPLIT = ("since", "dd_before", "cause", "unit", "before", "after", "dd_change")
 _ANSWER = ("grade", "pd_1y", "basis", "statement_status", "statement_bucket", "pd_statements")
 _EVIDENCE = ("pd_from_share", "pd_from_statements", "grade_from_statements")
-_PD_PARTS = ("share", "statements", "basis", "lapse", "default", "arrears", "rating")
+_PD_PARTS = (
+    "share",
+    "statements",
+    "basis",
+    "lapse",
+    "default",
+    "arrears",
+    "rating",
+    "regulator",
+    "class",
+)
 _PD_MOVE = ("pd_since", "pd_1y_before", *(f"pd_change_{part}" for part in _PD_PARTS))
 # The columns of `show` in CSV and JSON, and of `Home.explain`.
 EXPLANATION = (*_STANDING, *_STANDING_MORE, *_SPLIT, *_ANSWER, *_EVIDENCE, *_PD_MOVE)
@@ -54,6 +65,7 @@ class IssuerSummary:
     ratings: Sequence[Row]
     arrears: Row | None
     ratios: Sequence[Row]
+    bank: Sequence[Row]
     set_aside: Sequence[Row]
     notes: Sequence[str]
 
@@ -103,6 +115,7 @@ def summarise_issuer(home: Home, name: str, since: date | None) -> IssuerSummary
             ratings=[one for one in issuer_reads.ratings(db, as_of) if one["issuer"] == issuer],
             arrears=issuer_reads.last_arrears(db, issuer),
             ratios=[one for one in issuer_reads.ratios(db, as_of) if one["issuer"] == issuer],
+            bank=[one for one in bank_reads.beside_system(db, as_of) if one["issuer"] == issuer],
             set_aside=screen_findings.newest_first(db, issuer),
         )
 

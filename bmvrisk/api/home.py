@@ -44,6 +44,7 @@ class Home:
         """Each issuer's `grade`, `pd_1y`, `basis` and `dd`, the worst first: `bmvrisk status`."""
         with api_call():
             from bmvrisk.analysis.ranking import NOTHING_SCORED, ranking_day, watched
+            from warehouse.reads.banks import unfollowed
             from warehouse.reads.ranking import ranking_frame
 
             day = as_day("as_of", as_of)
@@ -55,8 +56,9 @@ class Home:
                 if watchlist is not None:
                     members, notices = watched(self._folder, db, _name(watchlist), day)
                     warn(notices)
-                    ranking = ranking[ranking["issuer"].isin(members)].reset_index(drop=True)
-                return ranking
+                else:
+                    members = set(ranking["issuer"]) - unfollowed(db, day)
+                return ranking[ranking["issuer"].isin(members)].reset_index(drop=True)
 
     def history(self, issuer: str) -> pd.DataFrame:
         """An issuer's rows of `risk` with its `grade`, `pd_1y` and `basis`, oldest first.

@@ -28,6 +28,7 @@ class Kind(StrEnum):
     defaults = "defaults"
     cures = "cures"
     exposures = "exposures"
+    bulletins = "bulletins"
 
 
 @app.command("import")
@@ -42,7 +43,7 @@ def import_(
         str | None, typer.Option(help="The rate series, if the file does not name it.")
     ] = None,
     published: Annotated[
-        date | None, date_option("The day on which the filings were published.")
+        date | None, date_option("The day on which the filings or the bulletin were published.")
     ] = None,
     scale: Annotated[
         str | None,

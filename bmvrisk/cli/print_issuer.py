@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from bmvrisk.analysis.issuer import EXPLANATION, UNITS, IssuerSummary, explanation
 from bmvrisk.cli.options import Format
 from bmvrisk.cli.output import note, print_records, print_rows, say, say_wrapped
-from reports import alert_words, figures, standing, words
+from reports import alert_words, bank_words, figures, standing, words
 from reports.dossier import Attribution, is_liquid
 from reports.evidence import arrears_text, evidence_lines, pd_move_line
 from reports.layout import REMEDIES, STATEMENT_REMEDIES, day_of_default
@@ -29,12 +29,16 @@ def print_summary(account: IssuerSummary, form: Format) -> None:
     say_wrapped(" · ".join(filter(None, (now["issuer"], now["name"], now["sector"]))))
     under = (*evidence_lines(now, "en"), pd_move_line(account.pd_move, "en"))
     say_wrapped(*_answer(account), "", *filter(None, under))
-    say_wrapped(*([""] if any(under) else ()), *_market(account), *_statement_score(now))
+    if not standing.is_unlisted_bank(now):
+        say_wrapped(*([""] if any(under) else ()), *_market(account), *_statement_score(now))
+    if account.bank:
+        _print_bank(account.bank[-_MOST_PERIODS:])
     if split:
         _print_split(split)
     if account.ratios:
         _print_ratios(account.ratios[-_MOST_PERIODS:])
-    say_wrapped("", *_statement(account.statement, now))
+    if account.statement or not account.bank:
+        say_wrapped("", *_statement(account.statement, now))
     if account.set_aside:
         say_wrapped("", *_set_aside(account.set_aside))
     say("\nLatest alerts" if account.alerts else "\nNo alert has been raised.")
@@ -68,6 +72,9 @@ def _answer(account: IssuerSummary) -> Iterator[str]:
         yield _TEXT["old_default"].en
     if now["basis"] == "default":
         yield _TEXT["in_default"].en
+    for kind, text in bank_words.TEXTS.items():
+        if said := text(now, "en"):
+            yield f"{words.KINDS[kind].en}: {said}."
     if account.arrears:
         yield f"{arrears_text(account.arrears, 'en')}."
     yield from _ratings(account)
@@ -120,7 +127,7 @@ def _market(account: IssuerSummary) -> Iterator[str]:
 
 
 def _statement_score(now: Row) -> Iterator[str]:
-    if now["statement_status"] != "ok":
+    if now["statement_status"] != "ok" and now["basis"] not in ("regulator", "class"):
         what = "no PD" if now["pd_from_statements"] is None else "their size is not weighed"
         yield f"Statements: {what}. {standing.why_no_statements(now).en}."
         remedy = STATEMENT_REMEDIES.get(now["statement_status"])
@@ -143,6 +150,20 @@ def _print_ratios(periods: Sequence[Row]) -> None:
     print_rows(
         ["ratio", *(str(one["period_end"]) for one in periods), "sector"], rows, Format.table
     )
+
+
+def _print_bank(months: Sequence[Row]) -> None:
+    rows = [
+        [
+            _TEXT[f"bank_{name}"].en,
+            *(figures.percent(one[name], 2) for one in months),
+            figures.percent(months[-1][f"system_{name}"], 2),
+        ]
+        for name in ("icap", "imor", "roa_12m")
+    ]
+    say()
+    headings = [months[-1]["bank"], *(f"{one['period_end']:%Y-%m}" for one in months), "all banks"]
+    print_rows(headings, rows, Format.table)
 
 
 def _set_aside(findings: Sequence[Row]) -> Iterator[str]:

@@ -86,6 +86,8 @@ def print_status(
 ) -> None:
     from bmvrisk.analysis.ranking import NOTHING_SCORED, ranking_day, watched
     from bmvrisk.cli.print_status import print_ranking
+    from reports.standing import is_unlisted_bank
+    from warehouse.reads import banks
     from warehouse.reads import ranking as ranking_reads
     from warehouse.tables import filings_to_come, scores
 
@@ -94,6 +96,8 @@ def print_status(
         day = ranking_day(db, as_of)
         ranking, freshness = ranking_reads.ranking(db, as_of), ranking_reads.freshness(db)
         columns = list(ranking[0]) if ranking else []
+        unfollowed = set() if watchlist is not None else banks.unfollowed(db, as_of)
+        ranking = [row for row in ranking if row["issuer"] not in unfollowed]
         if watchlist is not None:
             members, notices = watched(home, db, watchlist, as_of)
             ranking = [row for row in ranking if row["issuer"] in members]
@@ -108,7 +112,13 @@ def print_status(
         say(NOTHING_SCORED)
     else:
         say(f"As of {day}" + (f", on the watchlist {watchlist}\n" if watchlist else "\n"))
-        print_ranking([row for row in ranking if row["active"] or watchlist], long, weak_pd)
+        shown = [row for row in ranking if row["active"] or watchlist or is_unlisted_bank(row)]
+        print_ranking(shown, long, weak_pd)
+        if unfollowed:
+            say(
+                f"\nBanks that no watchlist or loan names: {len(unfollowed)}. `bmvrisk show NAME` "
+                "gives any of them, and risk_latest has them all."
+            )
     say()
     print_records(freshness, list(freshness[0]), form)
     if to_come:

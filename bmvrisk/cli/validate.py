@@ -37,6 +37,7 @@ class Table(StrEnum):
     odds = "odds"
     statements = "statements"
     rating_dates = "rating_dates"
+    banks = "banks"
 
 
 class Language(StrEnum):

@@ -55,6 +55,8 @@ class Reading:
 
     @property
     def summary(self) -> str:
+        if (banks := self.tables.get("bank_figures")) is not None:
+            return f"{len(banks)} banks, {banks['period_end'].iloc[0]}"
         return preview.summary(pd.concat(self.tables.values()))
 
 

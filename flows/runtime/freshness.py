@@ -9,8 +9,9 @@ import numpy as np
 from flows.runtime import calendar
 from flows.runtime.settings import Settings
 from models.market.rates import DAILY_FRESH_DAYS, MONEY_MARKET, NO_QUOTES, Quotes, risk_free
+from models.scale import OLDEST_BULLETIN
 from warehouse.connection import Database
-from warehouse.reads import coverage, score_inputs
+from warehouse.reads import banks, coverage, score_inputs
 
 Findings = Iterator[tuple[Literal["failure", "warning"], str]]
 
@@ -91,3 +92,13 @@ def _leaps(fix: Quotes) -> Findings:
 def check_filings(db: Database, day: date) -> Findings:
     if (coverage.newest_period(db, day) or date.min) < day - _OLDEST_PERIOD:
         yield "failure", f"the statements are stale: none closes after {day - _OLDEST_PERIOD}."
+
+
+def check_bulletins(db: Database, settings: Settings, day: date, needed: bool = True) -> Findings:
+    """A bulletin that is not out yet is no fault. Unless they are `needed`, nor is having none."""
+    newest = max(banks.bulletins(db), default=None)
+    remedy = "Download the newest by hand, and load it with `bmvrisk import bulletins FILE`."
+    if newest and day - newest > OLDEST_BULLETIN:
+        yield "failure", f"the banks' bulletins are stale: none is after {newest:%Y-%m}. {remedy}"
+    elif needed and not newest:
+        yield "failure", f"no bulletin of the banks is to be found. {remedy}"

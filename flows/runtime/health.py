@@ -40,6 +40,7 @@ def faults(home: Home, settings: Settings, at: datetime) -> list[str]:
             *freshness.check_prices(db, settings, due),
             *freshness.check_rates(db, settings, due, needs_fix=False),
             *freshness.check_filings(db, due),
+            *freshness.check_bulletins(db, settings, due, needed=False),
         ]
         found += [f"Data is overdue: {fault}" for severity, fault in stale if severity == "failure"]
         found += [

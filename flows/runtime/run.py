@@ -48,13 +48,9 @@ class Run:
         self, home: Home, settings: Settings, db: Database, command: str, as_of: date
     ) -> None:
         self.home, self.settings, self.db, self.as_of = home, settings, db, as_of
-        self.directory = issuer_directory(db)
         scored = scores.scored_through(db) or as_of
         self.through = scored if command in _ON_STORED_SCORES else max(as_of, scored)
-        self.members = {
-            one.name: watchlist_members(home, one, self.directory, db, self.through)
-            for one in settings.watchlists
-        }
+        self.read_issuers()
         self.outcomes: dict[str, Outcome] = {}
         self.id = runs.begin_run(db, command, as_of)
         self.interrupted = runs.interrupted_before(db, self.id)
@@ -67,6 +63,14 @@ class Run:
                         f"`bmvrisk {one['command']}` for {one['as_of']}, started at "
                         f"{one['started_at']:%Y-%m-%d %H:%M} UTC, was interrupted{where}."
                     )
+
+    def read_issuers(self) -> None:
+        """Read the `directory` and the `members`, which a bulletin may since have added to."""
+        self.directory = issuer_directory(self.db)
+        self.members = {
+            one.name: watchlist_members(self.home, one, self.directory, self.db, self.through)
+            for one in self.settings.watchlists
+        }
 
     @property
     def failed(self) -> bool:

@@ -26,7 +26,7 @@ from alerts.settings import (
 )
 from connectors.errors import InputError
 from connectors.files.cells.text import decode_text, read_bytes
-from connectors.issuers import Directory
+from connectors.issuers import Directory, awaited_bank
 from connectors.settings import NetworkSettings, SourceSettings
 from flows.runtime.calendar import CalendarSettings
 from flows.runtime.errors import UsageError
@@ -36,6 +36,7 @@ from flows.runtime.schedule import ScheduleSettings
 from models.settings import ModelSettings
 from reports.settings import ReportSettings
 from warehouse.connection import Database
+from warehouse.reads import banks as bank_reads
 from warehouse.reads import book as book_reads
 
 _SECRETS = ("banxico_token", "smtp_password", "smtp_client_secret", "smtp_refresh_token")
@@ -198,9 +199,10 @@ def watchlist_members(
     keys = book_reads.borrowers(db, watchlist.book, day) if watchlist.book and db else []
     if watchlist.watches_all:
         every = [one.issuer for one in directory if one.active and one.kind != "index"]
-        return list(dict.fromkeys(every + keys))
+        lent_to = bank_reads.lent_to(db, day) if db else []
+        return list(dict.fromkeys(every + keys + lent_to))
     for name in watchlist.named_issuers:
-        found = directory.lookup(name)
+        found = directory.lookup(name) or awaited_bank(name)
         if found is None or found.kind == "index":
             fault = (
                 f"{name} is an index, which is never scored."

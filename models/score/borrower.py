@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from models.domain import Floats
 from models.market.rates import NO_QUOTES, Dates
-from models.scale import NOT_RATED, Rating
+from models.scale import NOT_RATED, BankScore, Rating
 from models.score.flags import NO_MARKET
 from models.score.history import DailyStandings
 
@@ -44,6 +44,17 @@ class ScoredStatements:
 
 
 @dataclass(frozen=True)
+class Lender:
+    """A lender that is no bank, `since` the first day on which anything is known of it, with two
+    ratios of each statement that was ever in force."""
+
+    since: np.datetime64
+    published: Dates
+    leverage: Floats
+    return_on_assets: Floats
+
+
+@dataclass(frozen=True)
 class Arrears:
     """A borrower's `step` of arrears from each `date`, and the `snapshot` that brought it."""
 
@@ -68,6 +79,8 @@ class Borrower:
     cures: Dates
     arrears: Arrears = NO_ARREARS
     ratings: Sequence[Rating] = ()
+    bank: Sequence[BankScore] = ()
+    lender: Lender | None = None
 
 
 @dataclass(frozen=True)
@@ -112,9 +125,9 @@ class BorrowerDays:
         """Spread a value for each change in its arrears over the days."""
         return pick(values, last_by(self.borrower.arrears.date, self.date), otherwise)
 
-    def of_statement(self, values: NDArray, otherwise: object = np.nan) -> NDArray:
+    def of_statement(self, values: NDArray) -> NDArray:
         """Spread a value for each statement over the days on which that gives a score."""
-        return pick(values, np.where(self.too_old, -1, self.statement), otherwise)
+        return pick(values, np.where(self.too_old, -1, self.statement), np.nan)
 
 
 def last_by(dates: Dates, days: Dates) -> NDArray[np.intp]:

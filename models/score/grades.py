@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from models.domain import Floats
 from models.market.rates import Dates
-from models.scale import BEST_DISTRESSED
+from models.scale import BEST_DISTRESSED, NOT_RATED
 from models.score.bases import BASES, STEPPED, market, one_pd, rating
 from models.score.bases.basis import Evidence
 from models.score.borrower import Borrower, BorrowerDays, pick
@@ -44,9 +44,9 @@ class GradeHistory:
     @property
     def is_new(self) -> NDArray[np.bool_]:
         """The days on which anything but the share's own PD changed, or a default fell."""
-        days, floor = self.days, np.nan_to_num(self.pd_floor)
+        days, floors = self.days, np.nan_to_num([self.pd_floor, self.evidence["class"]])
         changed = changes(
-            self.grade, self.basis, floor, days.statement, self.statement_status, self.rating
+            self.grade, self.basis, *floors, days.statement, self.statement_status, self.rating
         )
         changed[:1] &= (days.quote[:1] >= 0) | (days.statement[:1] >= 0) | (self.basis[:1] >= 0)
         return changed | np.isin(days.date, days.borrower.defaults)
@@ -64,11 +64,13 @@ def grade_history(
     least = market.least_pd(method)[days.bucket] * (days.bucket <= BEST_DISTRESSED)
     at_best = {"market": np.where(days.trades, least, np.nan), "idle": np.nan * pd}
     floor = one_pd(evidence | at_best, method)[0]
-    stepped = np.fmax(*(evidence[name] for name in STEPPED))
+    stepped = np.fmax.reduce([evidence[name] for name in STEPPED])
     own = pd
     if not np.isnan(stepped).all():
         own = one_pd({name: evidence[name] for name in evidence.keys() - STEPPED}, method)[0]
-    grade = letters(own, days.bucket, days.trades, own == evidence["market"], method)
+    by_share = np.isnan(evidence["regulator"])
+    bucket, trades = np.where(by_share, days.bucket, NOT_RATED), days.trades & by_share
+    grade = letters(own, bucket, trades, by_share & (own == evidence["market"]), method)
     return GradeHistory(
         days=days,
         evidence=evidence,

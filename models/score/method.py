@@ -9,7 +9,7 @@ from models.score.national_scale import USUAL, global_notches
 from models.settings import ModelSettings
 
 # Raise this when the rule for the PD or its letter changes. Watchlists are then told who moved.
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,17 @@ def split_pd_move(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[s
     `share` and `statements` each get the mean of their effects when moved first and when moved
     last, on the earlier basis. Where the basis changed, or the statements ceased to give a PD, only
     evidence known on both days is moved, and the rest goes to `basis` or to `lapse`. A move onto
-    or off a default, arrears or a rating goes to that whole.
+    or off a default, arrears, a rating or a class goes to that whole. A bank's goes to `regulator`.
 
     Units: fractions.
     Source: the Shapley value.
     """
     whole = after["pd_1y"] - before["pd_1y"]
-    for outside in ("default", "arrears", "rating"):
+    for outside in ("default", "arrears", "rating", "class"):
         if outside in (before["basis"], after["basis"]):
             return {outside: whole}
+    if "regulator" in (before["basis"], after["basis"]):
+        return {"regulator" if before["basis"] == after["basis"] else "basis": whole}
     old, new = (np.array([row[name] for name in _EVIDENCE], float) for row in (before, after))
     lapsed = np.isnan(new[1]) and not np.isnan(old[1])
     rest = "basis" if before["basis"] != after["basis"] else "lapse" if lapsed else None

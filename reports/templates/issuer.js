@@ -125,7 +125,7 @@ function drawHistory(figure) {
 
 function drawRatio(figure) {
   const name = figure.dataset.ratio;
-  const { days, lines, most } = drawn.ratios[name];
+  const { days, lines, most, unit } = drawn.ratios[name];
   const values = Object.values(lines).flatMap(known);
   const low = Math.max(Math.min(0, ...values) * 1.1, -most);
   const high = Math.min(Math.max(1, ...values) * 1.1, most);
@@ -138,12 +138,12 @@ function drawRatio(figure) {
     y: [low, high, roundTicks(low, high, 5)],
   });
   for (const [line, ys] of Object.entries(lines)) drawLine(plot, line, days, ys);
-  // A dot for each statement, since a private borrower may have only one.
+  // A dot for each statement, since a private borrower may have only one. A bank has too many.
   lines.issuer.forEach((value, at) => {
     const cy = plot.y(Math.min(Math.max(value, low), high));
-    if (value !== null) add(plot.svg, "circle", { class: "dot", cx: plot.x(days[at]), cy, r: 2.3 });
+    if (value !== null && days.length < 60) add(plot.svg, "circle", { class: "dot", cx: plot.x(days[at]), cy, r: 2.3 });
   });
-  const shown = (value) => (value === null ? "–" : digits(value, 1) + (name === "leverage" ? "%" : "×"));
+  const shown = (value) => (value === null ? "–" : digits(value, 1) + unit);
   followReader(figure, plot, days, (at) => tell(figure, dayText(days[at]), (line) => shown(lines[line][at])));
 }
 

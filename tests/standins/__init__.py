@@ -29,6 +29,9 @@ or a pandas Series by day, and adds to what was set before. A day is a date or a
         and an empty one is a failure.
     remove(document)                           still listed, but answers 404
 
+`cnbv.Cnbv()` is started apart, and asked only where `cnbv_url` names it.
+    add(month, banks, content=None, name=None)   banks are those of `bulletins`
+
 Every stand-in also has
     url
     delay                                      the seconds that each reply takes

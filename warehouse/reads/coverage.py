@@ -36,10 +36,14 @@ def issuers_at(db: Database, time: datetime) -> list[Row]:
 
 
 def identifiers(db: Database, before: datetime = datetime.max) -> list[tuple[str, str, str]]:
-    """Each `kind`, `value` and `issuer`, as they stand or as they stood just before a time."""
+    """Each `kind`, `value` and `issuer`, as they stand or as they stood just before a time. The
+    names in the bulletins are among them, with the kind `bank`."""
     query = """
-        SELECT kind, value, arg_max(issuer, loaded_at)
-        FROM (FROM identifiers UNION ALL BY NAME FROM identifiers_replaced)
+        SELECT kind, value, arg_max(issuer, loaded_at) FROM (
+            FROM identifiers UNION ALL BY NAME FROM identifiers_replaced
+            UNION ALL BY NAME SELECT 'bank' AS kind, bank AS value, issuer, loaded_at
+            FROM (FROM bank_figures UNION ALL BY NAME FROM bank_figures_replaced)
+        )
         WHERE loaded_at < ? GROUP BY ALL ORDER BY ALL
     """
     return db.execute(query, [before]).fetchall()
@@ -204,17 +208,23 @@ def newest_counted_periods(db: Database) -> dict[str, date | None]:
 
 
 def with_late_history(db: Database) -> set[str]:
-    """Issuers whose only news of the days already scored is that older filings have arrived."""
+    """Issuers whose only news of the days already scored is that older filings or bulletins have
+    arrived."""
     query = """
-        WITH scored AS (
-            SELECT issuer, max(period_end) AS newest, max(published) AS out
-            FROM statements, data_as_of WHERE loaded_at <= scored_at AND published < as_of
-            GROUP BY issuer
+        WITH documents AS (
+            SELECT issuer, 'filing' AS kind, period_end, published + 1 AS counts_from, loaded_at,
+                source IN ('bmv', 'biva') AS official
+            FROM statements
+            UNION ALL SELECT issuer, 'bulletin', period_end, published, loaded_at, true
+            FROM bulletins, (SELECT DISTINCT issuer FROM bank_scores)
+        ), scored AS (
+            SELECT issuer, kind, max(period_end) AS newest, max(counts_from) AS out
+            FROM documents, data_as_of WHERE loaded_at <= scored_at AND counts_from <= as_of
+            GROUP BY ALL
         )
-        SELECT issuer FROM statements JOIN scored USING (issuer), data_as_of
-        WHERE loaded_at > scored_at AND published < as_of GROUP BY issuer
-        HAVING bool_and(period_end < newest)
-            AND bool_or(source IN ('bmv', 'biva') AND published <= out)
+        SELECT issuer FROM documents JOIN scored USING (issuer, kind), data_as_of
+        WHERE loaded_at > scored_at AND counts_from <= as_of GROUP BY issuer
+        HAVING bool_and(period_end < newest) AND bool_or(official AND counts_from <= out)
     """
     return {issuer for (issuer,) in db.execute(query).fetchall()}
 

@@ -68,6 +68,32 @@ def private_borrowers(db: Database) -> set[str]:
     return {issuer for (issuer,) in db.execute(query).fetchall()}
 
 
+def first_known(db: Database, issuers: Sequence[str], as_of: date) -> dict[str, date]:
+    """The first day with a price, a statement or a loan of each of some lenders. For one that the
+    user added, it is at the latest the day on which it was first graded, or else the as-of date."""
+    query = """
+        WITH own AS (SELECT issuer FROM issuers WHERE source = 'import')
+        SELECT issuer, min(date) FROM (
+            SELECT issuer, date FROM prices
+            UNION ALL SELECT issuer, published + 1 FROM statements
+            UNION ALL SELECT issuer, date FROM exposures
+            UNION ALL SELECT issuer, $2 FROM own
+            UNION ALL SELECT issuer, date FROM grade_history SEMI JOIN own USING (issuer)
+            WHERE basis = 'class'
+        ) WHERE list_contains($1::VARCHAR[], issuer) GROUP BY issuer
+    """
+    return dict(db.execute(query, [list(issuers), as_of]).fetchall()) if issuers else {}
+
+
+def with_statements(db: Database, issuers: Sequence[str], as_of: date) -> list[str]:
+    """Those of some issuers that had published a statement before a day."""
+    query = """
+        SELECT DISTINCT issuer FROM statements
+        WHERE list_contains(?::VARCHAR[], issuer) AND published < ? ORDER BY 1
+    """
+    return [issuer for (issuer,) in db.execute(query, [list(issuers), as_of]).fetchall()]
+
+
 def defaults(db: Database) -> dict[str, tuple[NDArray[np.datetime64], NDArray[np.bool_]]]:
     """Each defaulter's ascending dates, and which of them stand for a whole month."""
     query = """

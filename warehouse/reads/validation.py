@@ -38,13 +38,15 @@ _STANDINGS = f"""
 
 def has_scores(db: Database) -> bool:
     counts = "(SELECT count(dd) FROM risk) + (SELECT count(pd_statements) FROM statement_scores)"
-    return bool(value(db, f"SELECT {counts}"))
+    return bool(value(db, f"SELECT {counts} + (SELECT count(*) FROM bank_scores)"))
 
 
-def touched_by_ratings_or_arrears(db: Database) -> set[str]:
-    query = (
-        "SELECT issuer FROM grade_history WHERE basis IN ('rating', 'arrears') OR rating_is_floor"
-    )
+def touched_by_outside_facts(db: Database) -> set[str]:
+    """The issuers whose grade a rating, arrears or the floor of a class has ever reached."""
+    query = """
+        SELECT issuer FROM grade_history
+        WHERE basis IN ('rating', 'arrears') OR rating_is_floor OR pd_from_class IS NOT NULL
+    """
     return {issuer for (issuer,) in db.execute(query).fetchall()}
 
 

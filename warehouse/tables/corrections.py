@@ -12,12 +12,13 @@ _SCORED = [name for name, key in keyed.KEYS.items() if "issuer" in key]
 def note_undo(db: Database, loaded_at: datetime) -> None:
     """Record whom an import touched, before its rows are removed.
 
-    Rates touch every issuer, and a snapshot of a book all who have had arrears.
+    Rates touch every issuer, a bulletin every bank, and a snapshot all who have had arrears.
     """
     own = [f"SELECT issuer FROM {name} WHERE loaded_at = $1" for name in (*_SCORED, "statements")]
     every = "SELECT issuer FROM issuers WHERE EXISTS (FROM rates WHERE loaded_at = $1)"
     late = "SELECT issuer FROM arrears WHERE EXISTS (FROM exposure_versions WHERE loaded_at = $1)"
-    touched = " UNION ".join([*own, every, late])
+    banks = "SELECT issuer FROM bank_scores WHERE EXISTS (FROM bulletins WHERE loaded_at = $1)"
+    touched = " UNION ".join([*own, every, late, banks])
     db.execute(f"INSERT INTO internal.undone SELECT issuer, $1 FROM ({touched})", [loaded_at])
 
 
@@ -25,7 +26,7 @@ def since_scoring(db: Database) -> dict[str, date]:
     """For each such issuer, the first day on which an alert can have rested on the wrong data.
 
     A statement is put right by an import for the same period that is published no later. A
-    rating or a snapshot is put right by one for the same day.
+    rating, a snapshot or a bulletin is put right by one for the same day.
     """
     query = """
         WITH wrong AS (
@@ -36,6 +37,9 @@ def since_scoring(db: Database) -> dict[str, date]:
             UNION ALL SELECT issuer, loaded_at
             FROM data_as_of, (
                 FROM ratings_replaced UNION ALL BY NAME FROM national_ratings_replaced)
+            WHERE replaced_at > scored_at
+            UNION ALL SELECT issuer, loaded_at
+            FROM data_as_of, bulletins_replaced, (SELECT DISTINCT issuer FROM bank_scores)
             WHERE replaced_at > scored_at
             UNION ALL SELECT issuer, first_loaded FROM arrears JOIN (
                 SELECT date AS snapshot, min(loaded_at) AS first_loaded, max(loaded_at) AS newest

@@ -25,6 +25,8 @@ KEYS = {
     "rating_withdrawals": ("issuer", "date", "agency", "scale"),
     "defaults": ("issuer", "date"),
     "cures": ("issuer", "date"),
+    "bank_figures": ("issuer", "period_end"),
+    "bulletins": ("period_end",),
 }
 # What a source reports beside its closes, and takes back by no longer reporting it.
 EVENTS = ("splits", "dividends")

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from warehouse.connection import Database, Row, WarehouseError, now, registered, rows, value
-from warehouse.tables import exposures, filings_to_come, keyed, statements
+from warehouse.tables import banks, exposures, filings_to_come, keyed, statements
 from warehouse.tables.keyed import RowCounts
 
 if TYPE_CHECKING:
@@ -104,6 +104,7 @@ def check_listed(db: Database) -> None:
 
 def mark_undone(db: Database, loaded_at: datetime) -> None:
     db.execute("UPDATE imports SET undone_at = ? WHERE loaded_at = ?", [now(), loaded_at])
+    banks.drop_unused(db)
     statements.settle_split_basis(db, afresh=True)
     statements.derive(db)
 

@@ -1,6 +1,7 @@
 """The grades that shares and statements give alone, which are those that `validate` judges.
 
 A grade that came from a rating would agree with it, and one from arrears would foresee a default.
+The floor for lenders was chosen with their defaults in view.
 """
 
 from dataclasses import replace
@@ -23,14 +24,14 @@ _COLUMNS = ["issuer", "date", "grade", "basis", "pd_1y"]
 
 
 def own_grades(db: Database, settings: Settings, as_of: date) -> pd.DataFrame:
-    """The days of each issuer that ratings or arrears have touched, graded without them."""
-    touched = validation_reads.touched_by_ratings_or_arrears(db)
+    """The days of each issuer touched by ratings, arrears or a class, graded without them."""
+    touched = validation_reads.touched_by_outside_facts(db)
     known = read_borrowers(db, [one for one in issuer_directory(db) if one.issuer in touched])
     method, shares = method_in_force(db, settings), stored_shares(db, list(known))
     parts = []
     for issuer, borrower in known.items():
         share = with_buckets(shares.get(issuer, NO_PRICES), method).every_day
-        alone = replace(borrower, ratings=(), arrears=NO_ARREARS)
+        alone = replace(borrower, ratings=(), arrears=NO_ARREARS, lender=None)
         found = grade_history(share, alone, np.array([as_of], "M8[D]"), method)
         grades, bases = np.array(BY_PLACE)[found.grade], BASIS_NAMES[found.basis]
         columns = (issuer, found.days.date.astype("M8[s]"), grades, bases, found.pd)

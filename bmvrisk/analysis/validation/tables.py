@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bmvrisk.analysis.validation import (
+    banks,
     burden,
     defaults,
     odds,
@@ -88,6 +89,7 @@ class ValidationTables:
                 statements.StatementWarning,
                 lambda: statements.statement_warnings(db, self._spells, weak_pd, as_of),
             ),
+            "banks": (banks.BankRecord, lambda: banks.bank_records(db, self._spells, as_of)),
             "rating_dates": (
                 rating_dates.DatedAgreement,
                 lambda: rating_dates.dated_agreement(

@@ -6,15 +6,17 @@ from datetime import date, timedelta
 
 from connectors import banxico
 from connectors.archive import Archive
+from connectors.cnbv import source as cnbv
 from connectors.filings import biva, bmv
 from connectors.filings.downloads import last_quarter_due
 from connectors.issuers import Issuer
 from connectors.yahoo import prices as yahoo_prices
 from connectors.yahoo import statements as yahoo_statements
+from flows.runtime import calendar
 from flows.runtime.run import Run
 from flows.runtime.settings import secret
 from flows.steps.fetch.side_by_side import Downloads
-from warehouse.reads import coverage
+from warehouse.reads import banks, coverage
 
 # A quarter, and the few days before the earliest issuers report.
 _NEXT_QUARTER_DUE = timedelta(105)
@@ -163,6 +165,23 @@ def vendor_statements(run: Run, since: date | None, faults: Faults) -> Ask:
             run.directory,
             sorted(wanted, key=lambda one: one.issuer not in first),
             cache=run.home.state / "yahoo",
+            progress=told,
+        )
+    )
+
+
+def bulletins(run: Run, since: date | None, faults: Faults) -> Ask | None:
+    if run.settings.sources.why_not_cnbv:
+        return None
+    held = banks.bulletins(run.db)
+    return Ask(
+        lambda told: cnbv.fetch(
+            run.settings.sources,
+            Archive(run.home.archive),
+            held,
+            as_of=run.as_of,
+            today=calendar.now().date(),
+            since=since,
             progress=told,
         )
     )

@@ -2,14 +2,17 @@
 
 from connectors import banxico
 from connectors.archive import Archive
+from connectors.cnbv import source as cnbv
 from connectors.filings import biva, bmv
 from connectors.issuers import Directory
 from connectors.settings import SourceSettings
 from connectors.yahoo import prices as yahoo_prices
 from connectors.yahoo import statements as yahoo_statements
+from flows.runtime import calendar
 from flows.runtime.errors import Doubt, Refused
 from flows.runtime.home import Home
 from flows.runtime.settings import secret
+from models.scale import OLDEST_BULLETIN
 
 
 def prices(home: Home, sources: SourceSettings, issuers: Directory) -> str:
@@ -44,3 +47,18 @@ def bmv_filings(home: Home, sources: SourceSettings, issuers: Directory) -> str:
 
 def biva_filings(home: Home, sources: SourceSettings, issuers: Directory) -> str:
     return biva.probe(sources, Archive(home.archive))
+
+
+def bulletins(home: Home, sources: SourceSettings, issuers: Directory) -> str:
+    if reason := sources.why_not_cnbv:
+        return f"Not asked, since {reason}. Banks are graded only from bulletins that you import"
+    archive, today = Archive(home.state / "doctor"), calendar.now().date()
+    try:
+        month, count = cnbv.probe(sources, archive, today)
+    finally:
+        for entry in archive.entries(cnbv.SOURCE):
+            entry.delete()
+    found = f"The newest bulletin is of {month:%Y-%m}, with {count} banks"
+    if today - month > OLDEST_BULLETIN:
+        raise Refused(f"{found}. The next is long overdue, or has another address")
+    return found

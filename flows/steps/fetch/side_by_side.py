@@ -19,8 +19,8 @@ from flows.runtime import progress
 from flows.runtime.failures import message_and_exit_code
 from flows.runtime.logs import log
 from flows.runtime.run import Run
+from flows.runtime.storing import store
 from warehouse.connection import BAD_ROWS, transaction
-from warehouse.tables import loads
 from warehouse.tables.keyed import RowCounts
 
 # A source's downloads. It is given all that it needs from the database before it starts.
@@ -79,8 +79,10 @@ class SideBySide:
         if isinstance(arrival, Batch):
             try:
                 with transaction(db):
-                    counts = loads.store(db, arrival.tables, arrival.source, arrival.loaded_at)
+                    counts = store(db, arrival.tables, arrival.source, arrival.loaded_at)
                 haul.counts += counts
+                if "bank_figures" in arrival.tables:
+                    self._run.read_issuers()
             except BAD_ROWS as error:
                 message = f"A download could not be stored: {error}"
                 haul.problems.append(Problem("failure", source, message))

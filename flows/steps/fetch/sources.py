@@ -7,6 +7,7 @@ from datetime import date
 from connectors import banxico
 from connectors.archive import Entry
 from connectors.batch import Batch
+from connectors.cnbv import source as cnbv
 from connectors.filings import downloads
 from connectors.issuers import Directory
 from connectors.settings import SourceSettings
@@ -56,6 +57,14 @@ _ALL = (
         yahoo_statements.parse,
         probes.vendor_statements,
         after=("yahoo", "bmv", "biva"),
+    ),
+    Source(
+        "cnbv",
+        "cnbv.gob.mx",
+        asks.bulletins,
+        cnbv.parse,
+        probes.bulletins,
+        freshness.check_bulletins,
     ),
 )
 SOURCES = {one.name: one for one in _ALL}

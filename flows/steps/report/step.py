@@ -14,7 +14,7 @@ from flows.steps.report import moves
 from flows.steps.report.book import book_page, fit_to_show, shown_arrears, shown_book
 from flows.steps.report.workbook import report_sheets, write_workbook
 from models.market.rates import DAILY_FRESH_DAYS
-from models.scale import rests_on_share
+from models.scale import OLDEST_BULLETIN, rests_on_share
 from models.score.default_rates import cumulative_pd
 from models.statistics.drsk import TENORS
 from reports import series, standing
@@ -25,6 +25,7 @@ from reports.issuer_page import NIGHTLY, issuer_page
 from reports.words import SOURCES
 from reports.workbook import empty_sheets
 from warehouse.connection import Database, Row
+from warehouse.reads import banks as bank_reads
 from warehouse.reads import coverage
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
@@ -67,6 +68,7 @@ def _write_pages(run: Run, market: ReportContext, folder: Path) -> None:
         "ratings": issuer_reads.ratings,
         "ratios": issuer_reads.ratios,
         "grades": issuer_reads.grade_changes,
+        "bank": bank_reads.beside_system,
     }
     found = {name: _by_issuer(read(db, market.as_of)) for name, read in reads.items()}
     earlier = [issuer_reads.grades_on(db, market.as_of - back) for back in _PD_LOOK_BACK]
@@ -89,6 +91,7 @@ def _write_pages(run: Run, market: ReportContext, folder: Path) -> None:
 def _market(run: Run, as_of: date) -> ReportContext:
     settings = run.settings
     watched = {issuer for members in run.members.values() for issuer in members}
+    watched.update(bank_reads.lent_to(run.db, as_of))
     shown = {
         row["issuer"]: row
         for row in ranking_reads.ranking(run.db)
@@ -148,6 +151,7 @@ def _health(run: Run, as_of: date, ranking: Sequence[Row]) -> ReportHealth:
         "FIX": any(row["usd_mxn"] for row in priced)
         and (as_of - newest["FIX"]).days > DAILY_FRESH_DAYS,
         "filings": as_of - newest["filings"] > _LONGEST_WITHOUT_FILINGS,
+        "bulletins": as_of - newest.get("bulletins", as_of) > OLDEST_BULLETIN,
     }
     next_day = min(day for day in days if day > as_of)
     return ReportHealth(
@@ -189,6 +193,7 @@ def _dossier(
         ratings=own["ratings"],
         ratios=own["ratios"],
         grades=own["grades"],
+        bank=own["bank"],
         arrears=arrears,
     )
 

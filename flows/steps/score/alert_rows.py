@@ -9,6 +9,8 @@ from models.scale import BY_PLACE
 from models.score.statement_fits import RANGES, ratios_moved
 from warehouse.connection import Row
 
+_OF_BANK = ("bank_signs", "bank_period_end", "icap", "imor", "net_income_ytd", "category")
+
 
 def alert_row(line: Timeline, alert: Alert) -> Row:
     """The columns that the alert itself decides."""
@@ -30,6 +32,9 @@ def alert_row(line: Timeline, alert: Alert) -> Row:
         "ratings": list(alert.ratings) or None,
         "confidential": alert.kind.confidential,
     }
+    if alert.bank:
+        figures = alert.bank._asdict() | {"bank_period_end": alert.bank.period_end}
+        return row | {"bank": {name: figures[name] for name in _OF_BANK}}
     if alert.on_share:
         return row
     return row | {

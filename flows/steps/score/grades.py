@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from connectors.issuers import Issuer
 from flows.runtime.settings import Settings
-from flows.steps.score import statement_scores
+from flows.steps.score import lenders, statement_scores
 from flows.steps.score.statement_scores import labels
 from flows.steps.score.stored_shares import NO_PRICES, stored_shares, with_buckets
 from models.market.rates import NO_QUOTES
@@ -22,6 +22,7 @@ from models.score.method import Method
 from models.score.national_scale import equivalents
 from models.score.statement_scores import STATEMENT_STATUSES
 from warehouse.connection import Database, Row
+from warehouse.reads import banks as bank_reads
 from warehouse.reads import grade_inputs
 from warehouse.reads.score_inputs import Columns
 from warehouse.tables import grades, model_fits, scores
@@ -45,7 +46,7 @@ class Grader:
     def __init__(
         self, db: Database, issuers: Sequence[Issuer], as_of: date, method: Method
     ) -> None:
-        self._db, self._borrowers, self._method = db, read_borrowers(db, issuers), method
+        self._db, self._borrowers, self._method = db, read_borrowers(db, issuers, as_of), method
         self._runs = np.array([scores.scored_through(db) or as_of, as_of], "datetime64[D]")
         self._grades: dict[str, Columns] = {}
         self._pds: dict[str, Columns] = {}
@@ -75,7 +76,12 @@ def method_in_force(db: Database, settings: Settings) -> Method:
     return Method.of(settings.model, settings.alerts.margin, model_fits.level_shift(db))
 
 
-def read_borrowers(db: Database, issuers: Sequence[Issuer]) -> dict[str, Borrower]:
+def read_borrowers(
+    db: Database, issuers: Sequence[Issuer], as_of: date | None = None
+) -> dict[str, Borrower]:
+    """What is known of some issuers on a day, or else on the last day scored."""
+    as_of, banks = as_of or scores.scored_through(db) or date.min, bank_reads.scores(db)
+    others = lenders.other_lenders(db, [one for one in issuers if one.issuer not in banks], as_of)
     statements = statement_scores.stored(db, [one.issuer for one in issuers])
     defaults, cures = grade_inputs.defaults(db), grade_inputs.cures(db)
     private, no_dates = grade_inputs.private_borrowers(db), NO_QUOTES.date
@@ -89,6 +95,8 @@ def read_borrowers(db: Database, issuers: Sequence[Issuer]) -> dict[str, Borrowe
             cures.get(one.issuer, no_dates),
             _arrears(arrears[one.issuer]) if one.issuer in arrears else NO_ARREARS,
             ratings.get(one.issuer, ()),
+            banks.get(one.issuer, ()),
+            others.get(one.issuer),
         )
         for one, own in zip(issuers, statements, strict=True)
     }
@@ -114,6 +122,7 @@ def _changes(history: GradeHistory, method: Method) -> Columns:
         "pd_from_statements": filed,
         "grade_from_statements": history.letters["statements"],
         "statement_weight": np.full(len(filed), method.statement_weight),
+        "pd_from_class": history.evidence["class"],
         "level_shift": np.where(np.isnan(filed), np.nan, shift),
     }
     is_new = history.is_new

@@ -15,7 +15,7 @@ from flows.runtime import progress
 from flows.runtime.run import Outcome, Run
 from flows.runtime.settings import Settings
 from flows.steps.notify.renames import follow_watchlists
-from flows.steps.score import batches, indicative, statement_scores
+from flows.steps.score import batches, indicative, lenders, statement_scores
 from flows.steps.score.expected_loss import store_expected_loss
 from flows.steps.score.grades import Grader, method_in_force
 from flows.steps.score.watchlists import WatchlistReviewer
@@ -77,6 +77,7 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
                 statement_scores.update(db, issuers, fix, through, full)
             watcher = WatchlistReviewer(run, through, method)
             statement_scores.update(db, issuers, fix, through, full)
+            lenders.update_bank_scores(db, run.directory, fix)
             exposures.replace_arrears(
                 db, pd.DataFrame(arrears.history(db, settings.model, through))
             )

@@ -63,6 +63,7 @@ def timeline(history: History | None, grades: GradeHistory) -> Timeline:
         arrears=days.of_arrears(days.borrower.arrears.step, NO_STEP),
         snapshot=days.of_arrears(days.borrower.arrears.snapshot, "NaT"),
         ratings=days.borrower.ratings,
+        bank=days.borrower.bank,
     )
 
 

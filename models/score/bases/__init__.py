@@ -6,21 +6,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.domain import Floats
-from models.score.bases import arrears, default, held, market, rating, statements
+from models.score.bases import (
+    arrears,
+    default,
+    held,
+    lender_class,
+    market,
+    rating,
+    regulator,
+    statements,
+)
 from models.score.bases.basis import Basis, Evidence
 from models.score.method import Method
 
 BASES = (
+    Basis("regulator", regulator.evidence, estimate=regulator.estimate, days=regulator.days),
     Basis("market", market.evidence, estimate=market.estimate),
     Basis("statements", statements.evidence, estimate=statements.estimate, days=statements.days),
     Basis(None, held.evidence, floor=held.floor),
     Basis("rating", rating.evidence, rating.estimate, rating.floor, rating.days),
+    Basis("class", lender_class.evidence, floor=lender_class.floor, days=lender_class.days),
     Basis("arrears", arrears.evidence, floor=arrears.floor, days=arrears.days),
     Basis("default", default.evidence, floor=default.floor, days=default.days),
 )
 NO_BASIS = -1
 # Floors that come and go by steps. Each gives its letter at once, with no margin either way.
-STEPPED = ("weak_rating", "arrears")
+STEPPED = ("weak_rating", "class", "arrears")
 
 __all__: list[str] = []
 

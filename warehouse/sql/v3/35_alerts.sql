@@ -6,7 +6,7 @@ ALTER TABLE alerts ADD COLUMN pd_1y DOUBLE; -- The PD on the alert's day, as a f
 ALTER TABLE alerts ADD COLUMN event_date VARCHAR; -- For a default or a cure, when it happened: 2023-04-17, or 2023-04 where only the month is known.
 ALTER TABLE alerts ADD COLUMN withdraws VARCHAR[]; -- For withdrawn, the kinds of the alerts that no longer hold.
 
-COMMENT ON COLUMN alerts.kind IS 'On DD and its bucket: threshold_breach, threshold_recovery, downgrade, upgrade or sharp_drop. On the grade: grade_downgrade, grade_upgrade, pd_rise, grade_lost, weak_statements, default or cure. On the loan book: arrears or arrears_eased. On ratings: rating_downgrade, rating_withdrawn or rating_expired. On the data: stale_price, stale_statement, share_jump, debt_jump, unsettled_split, large_dividend, equity_revised, not_scored or withdrawn.';
+COMMENT ON COLUMN alerts.kind IS 'On DD and its bucket: threshold_breach, threshold_recovery, downgrade, upgrade or sharp_drop. On the grade: grade_downgrade, grade_upgrade, pd_rise, grade_lost, weak_statements, default or cure. On the loan book: arrears or arrears_eased. On ratings: rating_downgrade, rating_withdrawn or rating_expired. On banks: bank_warning or bank_missing. On the data: stale_price, stale_statement, share_jump, debt_jump, unsettled_split, large_dividend, equity_revised, not_scored or withdrawn.';
 COMMENT ON COLUMN alerts.ratios IS 'For an alert on the grade that statements brought, the columns of statement_scores that moved the PD, the strongest first.';
 
 UPDATE alerts SET good = kind IN ('withdrawn', 'threshold_recovery', 'upgrade', 'grade_upgrade');

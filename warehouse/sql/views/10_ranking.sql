@@ -36,6 +36,9 @@ WITH newest AS (
 ), graded AS (
     FROM grade_history WHERE date <= day::DATE
     QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY date DESC) = 1
+), banks AS (
+    FROM bank_scores WHERE date <= day::DATE
+    QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY date DESC) = 1
 ), pds AS (
     SELECT issuer, arg_max_null(pd_1y, date) AS pd_1y, arg_max_null(pd_from_share, date) AS pd_from_share
     FROM internal.daily_pds WHERE date <= day::DATE GROUP BY issuer
@@ -69,13 +72,16 @@ SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
         AND f.period_end >= least(day::DATE - 550, last_default + INTERVAL 2 YEAR), false
     ) AS old_default,
     h.agency, h.agency_rating, h.rated_on, h.pd_from_rating, coalesce(h.rating_is_floor, false) AS rating_is_floor, h.national_equivalent,
-    coalesce(CASE WHEN NOT has_shares AND regexp_matches(i.issuer, '\d') THEN internal.without_legal_form(i.name) END, i.issuer) AS label
+    coalesce(CASE WHEN NOT has_shares AND regexp_matches(i.issuer, '\d') THEN internal.without_legal_form(i.name) END, i.issuer) AS label,
+    b.bank, b.period_end AS bank_period_end, b.pd_from_regulator, coalesce(b.bank_signs, []) AS bank_signs,
+    b.icap, b.imor, b.net_income_ytd, b.category, b.usd_mxn AS bank_usd_mxn, h.pd_from_class
 FROM issuers i
 LEFT JOIN latest r ON r.issuer = i.issuer
 LEFT JOIN changes c ON c.issuer = i.issuer
 LEFT JOIN indicative p ON p.issuer = i.issuer
 LEFT JOIN graded h ON h.issuer = i.issuer
 LEFT JOIN statement_scores s ON s.statement_id = CASE WHEN h.statement_status <> 'too_old' THEN h.statement_id END
+LEFT JOIN banks b ON b.issuer = i.issuer
 LEFT JOIN pds ON pds.issuer = i.issuer
 LEFT JOIN defaulted d ON d.issuer = i.issuer
 LEFT JOIN filed f ON f.issuer = i.issuer
@@ -103,13 +109,15 @@ CREATE OR REPLACE VIEW risk_latest AS
 -- statement_period_end: The date of the statement behind pd_statements and statement_bucket.
 -- scored_statement_id: That statement's number in statement_scores, which has its ratios.
 -- label: What mail and pages call the issuer: its key, or its name without the legal form if it has no shares and its key has a digit.
+-- bank_period_end: The month of a bank's newest figures in CNBV's bulletin.
+-- bank_usd_mxn: The FIX that turned a bank's assets into dollars. NULL where none is held, and 20 is assumed.
 -- as_of: The day at which the issuer is judged.
 SELECT * FROM ranking((SELECT max(as_of) FROM data_as_of));
 
 -- How far each kind of data reaches, and what its source last did.
 CREATE OR REPLACE VIEW freshness AS
--- data: prices, rates, FIX or filings.
--- newest: The newest day held, up to the as-of date. For filings, the day of publication.
+-- data: prices, rates, FIX, filings or bulletins, which are listed once any is held or asked for.
+-- newest: The newest day held, up to the as-of date. For filings, the day of publication. For bulletins, the end of the month.
 -- source: The service that supplies it, or import if that has never been asked.
 -- last_fetch: When that service was last asked, in UTC.
 -- last_status: How that ended: ok, failed, running or interrupted.
@@ -120,9 +128,11 @@ WITH horizon AS (
     UNION ALL SELECT 2, 'rates', 'banxico', max(date) FROM rates, horizon WHERE date <= day AND series <> 'usd_mxn'
     UNION ALL SELECT 3, 'FIX', 'banxico', max(date) FROM rates, horizon WHERE date <= day AND series = 'usd_mxn'
     UNION ALL SELECT 4, 'filings', 'bmv', max(published) FROM statements, horizon WHERE published <= day
+    UNION ALL SELECT 5, 'bulletins', 'cnbv', max(period_end) FROM bulletins, horizon WHERE published <= day
 ), asked AS (
     SELECT step, max(started_at) AS last_fetch, arg_max(status, started_at) AS last_status FROM runs GROUP BY step
 )
 SELECT data, newest, CASE WHEN last_fetch IS NULL AND newest IS NOT NULL THEN 'import' ELSE held.source END AS source,
     last_fetch, last_status
-FROM held LEFT JOIN asked ON step = held.source ORDER BY place;
+FROM held LEFT JOIN asked ON step = held.source
+WHERE data <> 'bulletins' OR newest IS NOT NULL OR last_fetch IS NOT NULL ORDER BY place;

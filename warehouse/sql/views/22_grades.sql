@@ -50,6 +50,7 @@ WITH places AS (
     ASOF LEFT JOIN buckets was ON was.issuer = g.issuer AND g.date > was.date
     WHERE basis IS NOT DISTINCT FROM from_basis AND NOT (steps > 0 AND statements IS NULL AND from_statements IS NOT NULL)
             AND NOT (steps > 0 AND basis IS NOT DISTINCT FROM 'rating' AND agency <> from_agency)
+        OR list_sort([basis, from_basis]) = ['class', 'market'] AND g.date > (SELECT min(date) FROM grade_history c WHERE c.issuer = g.issuer AND pd_from_class IS NOT NULL)
         OR 'D' IN (grade, from_grade) OR 'arrears' IN (basis, from_basis)
         OR from_basis = 'rating' AND steps > 0 AND agency = from_agency
         OR steps < 0 AND (

@@ -1,0 +1,255 @@
+"""Fictional banks over many nights, against a stand-in of CNBV."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pandas as pd
+import pytest
+
+from connectors.cnbv.source import months
+from flows.runtime.run import open_run
+from flows.steps.fetch.history import load_history
+from flows.steps.fetch.step import Fetch
+from tests.fixtures.world import RISK, TODAY, contents
+from tests.homes import MAIN_MODEL, User, body
+from tests.standins import faults
+from tests.standins.bulletins import Bank, workbook
+from tests.standins.cnbv import Cnbv
+
+JAN, FEB, MAR, APR, MAY, JUN = months(date(2025, 1, 1), date(2025, 6, 30))
+CEIBA = Bank("Banco Ceiba", assets=400e9, equity=44e9, roa=0.02, month_before=(400e9, 44e9))
+YERMO = Bank("Banco Yermo", assets=41e9, equity=5e9, month_before=(41e9, 5e9))
+OTHERS = [Bank(f"Banco Otro {name}") for name in ("Uno", "Dos", "Tres")]
+WEAK = replace(YERMO, icap=0.1134, imor=0.1699, income=-120e6)
+NAMED = '[[watchlist]]\nname = "banks"\nissuers = ["Banco Yermo"]\n'
+
+
+class Desk:
+    """A home with no other data than the FIX, whose nights ask CNBV alone."""
+
+    def __init__(self, folder, cnbv):
+        self.cnbv, self.user, self._mailed = cnbv, User(folder), 0
+        self.configure()
+        self.user.give("rates", {"series": "usd_mxn", "date": ["2024-12-02"], "value": 18.0})
+
+    def configure(self, more=""):
+        sources = (
+            f'cnbv_url = "{self.cnbv.url}"\nhistory_start = 2025-01-01\npause = 0\nretries = 0'
+        )
+        self.user.set(f"{MAIN_MODEL}[sources]\nshipped_issuers = false\n{sources}\n{more}")
+
+    def publish(self, month, *banks):
+        self.cnbv.add(month, [CEIBA, *banks, *OTHERS])
+
+    def give(self, month, *banks, flags=(), code=0):
+        file = self.user.home.root / f"BE_BM_{month:%Y%m}.xlsx"
+        file.write_bytes(workbook(month, [CEIBA, *banks, *OTHERS]))
+        return self.user("import", "bulletins", file, *flags, code=code)
+
+    def fetch(self, day, history=False):
+        with open_run(self.user.home, "fetch", day) as run, Fetch(run, only=["cnbv"]) as fetching:
+            return load_history(run) if history else fetching.finish("cnbv")
+
+    def night(self, month, days=60):
+        """The night some days after a month. It gives the kinds of the alerts that were mailed."""
+        self.outcome = self.fetch(month + timedelta(days))
+        return self.score(month + timedelta(days))
+
+    def score(self, day):
+        self.user("score", "--as-of", day)
+        self.user("notify")
+        kinds = self.user.rows("SELECT kind FROM alerts WHERE NOT historical ORDER BY rowid")
+        news, self._mailed = kinds[self._mailed :], len(kinds)
+        return {kind for (kind,) in news}
+
+    def standing(self, issuer="BANCOYERMO"):
+        query = "SELECT grade, basis, bank_signs FROM risk_latest WHERE issuer = ?"
+        return self.user.rows(query, issuer)[0]
+
+
+@pytest.fixture
+def desk(tmp_path):
+    with Cnbv() as cnbv:
+        yield Desk(tmp_path, cnbv)
+
+
+@pytest.fixture
+def following(desk):
+    desk.publish(JAN, YERMO)
+    desk.fetch(JAN + timedelta(60))
+    desk.configure(NAMED)
+    assert not desk.night(JAN)
+    return desk
+
+
+def test_a_first_night_grades_every_bank_and_shows_only_those_followed(world):
+    recent = months(TODAY - timedelta(200), TODAY - timedelta(60))
+    with Cnbv() as cnbv:
+        for month in recent:
+            cnbv.add(month, [CEIBA, YERMO, *OTHERS])
+        world.configure(cnbv_url=cnbv.url, history_start=recent[0])
+        loan = {"borrower": ["Banco Ceiba, S.A., Institución de Banca Múltiple"], "amount": 1e8}
+        world.user.give("exposures", loan, "--date", recent[0])
+        night = world.night()
+        assert not night.failure
+        assert "ok cnbv" in " ".join(world.user("doctor").stdout.split())
+    assert world.user.rows("SELECT count(*) FROM bulletins") == [(len(recent),)]
+    assert world.user.rows("SELECT count(*) FROM risk_latest WHERE basis = 'regulator'") == [(5,)]
+    assert world.user.rows("SELECT issuer, pd_basis FROM expected_loss")[0] == (
+        "BANCOCEIBA",
+        "regulator",
+    )
+    status = world.user("status").stdout
+    mail = " ".join(body(one) for one in world.mail.to(RISK))
+    pages = " ".join(page.read_text() for page in world.home.report.rglob("*.html"))
+    for shown in (status, world.user("status", "--format", "csv").stdout, mail, pages):
+        assert "BANCOCEIBA" in shown and "YERMO" not in shown
+    assert "Banco Ceiba, beside all banks together" in pages
+
+
+def test_a_warning_names_its_figures_and_outlasts_a_missing_icap(following):
+    desk = following
+    desk.publish(FEB, WEAK)
+    assert desk.night(FEB) == {"bank_warning", "grade_downgrade", "pd_rise"}
+    mail = " ".join(body(desk.user.outbox()[-1]).split())
+    assert "(ICAP) 11.34%, bad loans (IMOR) 16.99%, a loss of MXN 120 m in the year to Feb" in mail
+
+    desk.publish(MAR, replace(WEAK, icap=None, category=None))
+    assert desk.night(MAR) == {"bank_missing"}
+    assert desk.standing() == ("CCC", "regulator", ["weak", "no_icap"])
+    desk.publish(APR, replace(WEAK, category="II"))
+    assert desk.night(APR) == {"bank_warning"}
+    desk.publish(MAY, YERMO)
+    assert desk.night(MAY) == {"grade_upgrade"}
+    desk.publish(JUN)
+    assert desk.night(JUN) == {"bank_missing"}
+    assert desk.standing() == ("BB", "regulator", ["missing"])
+    assert desk.score(MAY + timedelta(551)) == {"bank_missing"}
+    assert desk.standing() == ("NR", None, ["too_old"])
+
+
+def test_a_late_bulletin_is_no_failure_until_it_is_long_overdue(following):
+    desk = following
+    assert not desk.night(FEB, 83) and not desk.outcome.problems
+    desk.cnbv.fail(faults.page(b"<html><title>Mantenimiento</title></html>"))
+    assert not desk.night(FEB, 90) and not desk.outcome.failed
+    assert "Mantenimiento" in desk.outcome.problems[0].message
+    desk.night(FEB, 104)
+    assert desk.outcome.failed and "none is after 2025-01" in desk.outcome.problems[-1].message
+
+    desk.cnbv.heal()
+    desk.cnbv.add(FEB, [CEIBA, WEAK, *OTHERS], name="BE_BM_202502.xlsm")
+    assert "bank_warning" in desk.night(FEB, 105) and not desk.outcome.problems
+
+
+@pytest.mark.parametrize("content", [b"PK cut short", workbook(JAN, [CEIBA, YERMO])], ids=range(2))
+def test_a_workbook_that_is_not_the_bulletin_fails_and_stores_nothing(following, content):
+    following.cnbv.add(FEB, content=content)
+    assert following.fetch(FEB + timedelta(60)).failed
+    assert following.user.rows("SELECT period_end FROM bulletins") == [(JAN,)]
+
+
+@pytest.mark.parametrize(
+    "renamed",
+    [
+        replace(YERMO, name="Banco Vergel"),
+        replace(YERMO, name="Banco Vergel (Antes Banco Yermo)", month_before=(40e9, 5e9)),
+    ],
+)
+def test_a_renamed_bank_keeps_its_key_and_answers_to_both_names(following, renamed):
+    following.publish(
+        FEB,
+        renamed,
+        Bank(
+            "Banco Nuevo", month_before=None, year_before=None, roa=None, icap=None, category=None
+        ),
+    )
+    assert not following.night(FEB)
+    found = following.user.rows(
+        "SELECT issuer, name, grade FROM risk_latest WHERE name !~ '.*(Otro|Ceiba).*' ORDER BY 1"
+    )
+    assert found == [("BANCONUEVO", "Banco Nuevo", "B"), ("BANCOYERMO", "Banco Vergel", "BB")]
+    assert "BANCOYERMO" in following.user("show", "banco vergel").stdout
+
+
+def test_older_bulletins_follow_a_name_back_and_raise_no_alert(desk):
+    desk.publish(JAN, WEAK)
+    desk.publish(FEB, YERMO)
+    desk.publish(MAR, replace(YERMO, name="Banco Vergel"))
+    desk.fetch(MAR + timedelta(60))
+    desk.configure(NAMED.replace("Yermo", "Vergel"))
+    desk.night(MAR)
+    assert desk.fetch(MAR + timedelta(60), history=True).message.startswith(
+        "Older bulletins: 2 loaded"
+    )
+    assert not desk.night(MAR)
+    assert desk.user.rows(
+        "SELECT grade FROM ranking('2025-04-15') WHERE issuer = 'BANCOVERGEL'"
+    ) == [("CCC",)]
+
+
+def test_undo_withdraws_a_warning_and_rebuild_changes_nothing(following):
+    desk, day = following, FEB + timedelta(60)
+    desk.give(FEB, WEAK, Bank("Banco Nuevo"))
+    assert "bank_warning" in desk.score(day)
+    assert "0 added, 0 changed" in desk.give(FEB, WEAK, Bank("Banco Nuevo")).stdout
+    desk.user("undo")
+    assert desk.score(day) == {"withdrawn"}
+    assert not desk.user.rows("FROM issuers WHERE issuer = 'BANCONUEVO'")
+
+    desk.give(FEB, replace(YERMO, name="Banco Vergel"), flags=("--published", "2025-04-10"))
+    desk.score(day)
+    records = ("runs", "run_problems", "data_as_of", "schema_version", "statements_scored")
+    before = contents(desk.user.home.published, records)
+    desk.user("rebuild")
+    assert contents(desk.user.home.published, records) == before
+
+
+def test_a_borrower_added_before_the_bulletin_takes_its_grade_but_a_namesake_does_not(desk):
+    names = ["Banco Yermo, S.A., Institución de Banca Múltiple", "Cerezo, S.A. de C.V."]
+    desk.user.give(
+        "exposures", {"borrower": names, "amount": 1e6}, "--add-borrowers", "--date", JAN
+    )
+    desk.user.give(
+        "issuers", {"issuer": ["BANCOCEIBA"], "name": "Bancos de Madera Ceiba", "kind": "corporate"}
+    )
+    desk.give(JAN, WEAK, Bank("Cerezo"))
+    desk.score(JAN + timedelta(60))
+    found = dict(desk.user.rows("SELECT name, grade FROM risk_latest WHERE active"))
+    assert found == {names[0]: "CCC", names[1]: "NR", "Bancos de Madera Ceiba": "NR"}
+
+
+def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
+    names = {
+        "SANA": "Crédito Sano, S.A. de C.V., SOFOM, E.N.R.",
+        "ROTA": "Arrendadora Rota",
+        "NOTA": "Unión de Crédito La Nota",
+        "SEGURA": "Seguros La Segura",
+    }
+    desk.user.give("issuers", {"issuer": list(names), "name": list(names.values())})
+    sheets = pd.DataFrame(
+        {"issuer": ["SANA", "ROTA", "SEGURA"], "period_end": "2024-12-31", "total_assets": 1e9}
+    )
+    sheets = sheets.assign(
+        total_liabilities=[0.7e9, 1.1e9, 0.7e9],
+        net_income=[3e7, -2e8, 3e7],
+        income_months=12,
+        currency="MXN",
+    )
+    desk.user.give("statements", sheets)
+    desk.user.give(
+        "ratings", {"issuer": ["NOTA"], "date": "2025-01-15", "agency": "Fitch", "rating": "BB"}
+    )
+    desk.score(JUN)
+    found = {
+        row[0]: row[1:]
+        for row in desk.user.rows("SELECT issuer, grade, basis, round(pd_1y, 4) FROM risk_latest")
+    }
+    # 1 / (1 + exp(7.403 − 3.538 × 1.1 − 5.221 × 0.2)) is 0.0782.
+    assert found == {
+        "ROTA": ("CCC", "class", 0.0782),
+        "SANA": ("B", "class", 0.0293),
+        "NOTA": ("BB", "rating", 0.0056),
+        "SEGURA": ("NR", None, None),
+    }
+    assert "rate for its class of lender" in " ".join(desk.user("show", "SANA").stdout.split())
