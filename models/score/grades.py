@@ -68,9 +68,6 @@ def grade_history(
     own = pd
     if not np.isnan(stepped).all():
         own = one_pd({name: evidence[name] for name in evidence.keys() - STEPPED}, method)[0]
-    by_share = np.isnan(evidence["regulator"])
-    bucket, trades = np.where(by_share, days.bucket, NOT_RATED), days.trades & by_share
-    grade = letters(own, bucket, trades, by_share & (own == evidence["market"]), method)
     return GradeHistory(
         days=days,
         evidence=evidence,
@@ -79,9 +76,24 @@ def grade_history(
         pd=pd,
         pd_floor=np.where(floor > 0, floor, np.nan),
         basis=basis,
-        grade=at_most(grade, stepped, method),
+        grade=at_most(_letters(own, days, evidence, method), stepped, method),
         rating=rating.worst(days, method),
         statement_status=_statement_status(days),
+    )
+
+
+def _letters(
+    pd: Floats, days: BorrowerDays, evidence: Evidence, method: Method
+) -> NDArray[np.intp]:
+    """The `letters` of a PD. Where a bulletin gives it, the share has no say, and the margin starts
+    afresh with the first such day."""
+    by_share = np.isnan(evidence["regulator"])
+    bucket, trades = np.where(by_share, days.bucket, NOT_RATED), days.trades & by_share
+    alone = by_share & (pd == evidence["market"])
+    starts = np.flatnonzero(by_share[:-1] & ~by_share[1:]) + 1
+    spells = np.split(np.arange(len(pd)), starts)
+    return np.concatenate(
+        [letters(pd[at], bucket[at], trades[at], alone[at], method) for at in spells]
     )
 
 

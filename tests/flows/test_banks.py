@@ -192,7 +192,8 @@ def test_undo_withdraws_a_warning_and_rebuild_changes_nothing(following):
     desk, day = following, FEB + timedelta(60)
     desk.give(FEB, WEAK, Bank("Banco Nuevo"))
     assert "bank_warning" in desk.score(day)
-    assert "0 added, 0 changed" in desk.give(FEB, WEAK, Bank("Banco Nuevo")).stdout
+    again = desk.user("import", "bulletins", desk.user.home.root / "BE_BM_202502.xlsx")
+    assert "0 added, 0 changed" in again.stdout
     desk.user("undo")
     assert desk.score(day) == {"withdrawn"}
     assert not desk.user.rows("FROM issuers WHERE issuer = 'BANCONUEVO'")
@@ -223,7 +224,7 @@ def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
     names = {
         "SANA": "Crédito Sano, S.A. de C.V., SOFOM, E.N.R.",
         "ROTA": "Arrendadora Rota",
-        "NOTA": "Unión de Crédito La Nota",
+        "UNIDA": "Unión de Crédito La Unida",
         "SEGURA": "Seguros La Segura",
     }
     desk.user.give("issuers", {"issuer": list(names), "name": list(names.values())})
@@ -238,7 +239,7 @@ def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
     )
     desk.user.give("statements", sheets)
     desk.user.give(
-        "ratings", {"issuer": ["NOTA"], "date": "2025-01-15", "agency": "Fitch", "rating": "BB"}
+        "ratings", {"issuer": ["UNIDA"], "date": "2025-01-15", "agency": "Fitch", "rating": "BB"}
     )
     desk.score(JUN)
     found = {
@@ -249,7 +250,27 @@ def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
     assert found == {
         "ROTA": ("CCC", "class", 0.0782),
         "SANA": ("B", "class", 0.0293),
-        "NOTA": ("BB", "rating", 0.0056),
+        "UNIDA": ("BB", "rating", 0.0056),
         "SEGURA": ("NR", None, None),
     }
     assert "rate for its class of lender" in " ".join(desk.user("show", "SANA").stdout.split())
+
+
+def test_the_real_bulletins_give_the_worked_banks_and_validate_judges_famsa(tmp_path, real_data):
+    user = User(tmp_path, MAIN_MODEL)
+    user.give(
+        "rates", {"series": "usd_mxn", "date": ["2020-04-30", "2026-04-30"], "value": [24, 18]}
+    )
+    user("import", "bulletins", real_data / "lenders")
+    user("score", "--as-of", "2026-06-29")
+    query = "SELECT grade, basis, round(pd_1y, 5) FROM ranking(?) WHERE issuer = ?"
+    assert user.rows(query, "2026-06-29", "BBAJIO") == [("BBB", "regulator", 0.00149)]
+    assert user.rows(query, "2026-06-29", "BANFELIZ") == [("B", "regulator", 0.0293)]
+    assert user.rows(query, "2020-06-29", "BANCOFAMSA") == [("CCC", "regulator", 0.1)]
+    assert user.rows(query, "2020-06-28", "BANCOFAMSA") == [("NR", None, None)]
+    assert user.rows(query, "2026-06-29", "ELEKTRA") == [("NR", None, None)]
+    tally = "SELECT grade, count(*) FROM risk_latest WHERE basis = 'regulator' GROUP BY 1"
+    assert dict(user.rows(tally)) == {"BBB": 21, "BB": 12, "B": 20}
+    judged = user("validate", "--only", "banks", "--format", "csv").stdout
+    assert "Banco Ahorro Famsa,failure,2020-06-30,caught,1," in judged
+    assert "CIBanco,takeover,2025-06-01,no_scores" in judged

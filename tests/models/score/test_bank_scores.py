@@ -1,6 +1,7 @@
 """The banks' rule against the figures worked out for it apart from this code."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from models.score.bank_scores import bank_notch, is_weak
@@ -19,3 +20,16 @@ def test_the_three_worked_banks(figures, signs, pd_1y, weak):
     notch = bank_notch(*(np.array([one], float) for one in figures))
     assert notch_default_rate(notch)[0] == pytest.approx(pd_1y, rel=0.004)
     assert is_weak(*map(np.array, signs)) == weak
+
+
+def test_the_warning_on_the_real_panel_gives_the_counts_of_its_trial(real_data):
+    panel = pd.read_csv(real_data / "lenders" / "mx_banks.csv.gz", parse_dates=["period_end"])
+    panel = panel[panel["period_end"] <= "2025-04-30"]
+    failed = {
+        "Banco Bicentenario": "2014-07-22",
+        "Banco Ahorro Famsa": "2020-06-30",
+        "Accendo Banco": "2021-09-28",
+    }
+    ahead = (pd.to_datetime(panel["bank"].map(failed)) - panel["period_end"]).dt.days - 60
+    weak = is_weak(panel["icap"] / 100, panel["imor"] / 100, panel["net_income_ytd"]) & ~(ahead < 0)
+    assert ((~(ahead < 0)).sum(), weak.sum(), (weak & (ahead <= 365)).sum()) == (7591, 225, 21)
