@@ -11,19 +11,22 @@ from connectors.legal_names import words_of
 _FILLERS = {"banco", "banca", "bank", "mexico", "de", "del", "the"}
 # `Captal` for `Capital` passes, and `BIAfirme` for `Afirme` does not.
 _ALIKE = 0.9
-# With more rows than this of nobody's, the sheet is not about these banks.
-_MOST_STRANGERS = 5
+# With more rows than this of nobody's, or more banks with no row, a sheet is not understood.
+_MOST_STRANGERS, _MOST_LACKING = 5, 10
 
 
 class Roll:
     """The banks of the main sheet, with the names that other sheets have shown to be theirs."""
 
     def __init__(self, main: Table) -> None:
-        self.banks = _once_each(main)
+        listed = _once_each(main)
+        # A row that a renamed bank leaves behind under its former name is no bank of its own.
+        in_use = {name for row in listed.values() if has_assets(row) for name in _names_of(row)}
+        self.banks = {
+            who: row for who, row in listed.items() if has_assets(row) or who not in in_use
+        }
         self._main = main.sheet.title
-        self._names = {who: {who} for who in self.banks}
-        for who, bank in self.banks.items():
-            self._names[who] |= _names_of(bank)
+        self._names = {who: _names_of(bank) for who, bank in self.banks.items()}
 
     def rows_of(self, table: Table) -> dict[str, Row]:
         """Another sheet's rows by bank. Any guess, and any row left over, gives a warning."""
@@ -54,12 +57,15 @@ class Roll:
                 f"{strangers[0].name} and {len(strangers) - 1} more are not in {self._main!r}",
                 strangers[0].line,
             )
+        lacking = [row for who, row in self.banks.items() if has_assets(row) and who not in found]
+        if len(lacking) > _MOST_LACKING:
+            raise table.sheet.refusal(f"{lacking[0].name} and {len(lacking) - 1} more have no row")
         for row in strangers:
             table.sheet.warn(f"{row.name} is not in {self._main!r}, {_left_out(row)}", row.line)
-        for who, bank in self.banks.items():
-            if has_assets(bank) and who not in found:
-                table.sheet.warn(f"{bank.name} has no row")
-            elif not has_assets(bank) and who in found and _says_much(row := found[who]):
+        for bank in lacking:
+            table.sheet.warn(f"{bank.name} has no row")
+        for who, row in found.items():
+            if not has_assets(self.banks[who]) and _says_much(row):
                 problem = f"{row.name} has no assets in {self._main!r}, {_left_out(row)}"
                 table.sheet.warn(problem, row.line)
 

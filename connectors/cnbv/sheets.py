@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import pairwise
 
 from connectors.cnbv.banks import known_bank, split_name, without_marks
 from connectors.errors import InputError
@@ -25,11 +24,12 @@ _HEADINGS = {
     "net_income_ytd": ("Resultado neto", r"(resultado neto|utilidad neta)( acumulad[oa])?"),
     "imor": ("IMOR", r"(imor ?|indice de morosidad ?)+( total)?"),
     "coverage": ("ICOR", r"(icor ?|indice de cobertura ?)+( total)?"),
-    "roa_12m": ("ROA", r"roa( flujo)?( de)?( 12 meses)?"),
+    "roa_12m": ("ROA", r"roa( flujo| .*12 meses)?"),
     "icap": ("ICAP", r"(icap ?|indice de capitalizacion ?)+( total)?"),
     "category": ("Categoría", r"categoria\b.{0,30}"),
 }
-_UNIT = re.compile(r"( (en )?(mdp|millones de pesos|porcentajes?))+$")
+# A heading's unit, or a footnote's number that has no stroke.
+_AFTER_HEADING = re.compile(r"( (en )?(mdp|millones de pesos|porcentajes?)| ?\d)+$")
 _NUMBER = re.compile(r"[-+]?(\d+|\d{1,3}(,\d{3})+|(?=\.\d))(\.\d*)?(e[-+]?\d+)?( ?%)?")
 _GAP = re.compile(
     r"[-–— ]*|[ns][./ ]*[a-z]\.?|no (aplica|disponible|significativo)\.?|#n/[ad]|#div/0!", re.I
@@ -37,7 +37,7 @@ _GAP = re.compile(
 _NOTE = re.compile(r"\d+/|\*|n\. ?[a-z]\b|(notas?|fuente)\b", re.I)
 _SYSTEM = re.compile(r"(sistema|total|banca multiple)\b")
 # A footnote mark can join the year: `20261/`.
-_MONTH_AND_YEAR = re.compile(r"\b([a-z]+) (?:del? )?(20\d\d)")
+_MONTH_AND_YEAR = re.compile(r"\b([a-z]+) (?:del? ?)?(20\d\d)")
 # How far down a sheet its dates may stand.
 _TOP = 30
 
@@ -139,8 +139,13 @@ def capital_table(sheet: Sheet) -> Table:
 
     Of several tables the longest is read, and the rows of the others are named in a warning.
     """
+
+    def length(table: tuple[int, int, int]) -> int:
+        top, icap, _ = table
+        return sum(bool(sheet.cells[at][icap]) for at in _capital_rows(sheet, top, icap))
+
     tables = _capital_headings(sheet)
-    top, icap, category = max(tables, key=lambda one: len(_capital_rows(sheet, *one[:2])))
+    top, icap, category = max(tables, key=length)
     names = _names_column(sheet, top, icap)
     inside = _capital_rows(sheet, top, icap)
     rows = [
@@ -151,7 +156,7 @@ def capital_table(sheet: Sheet) -> Table:
     for at, cells in enumerate(sheet.cells):
         outside = at > tables[0][0] and at not in inside and not _is_system(cells[names])
         if outside and _has_number(cells) and any(map(_is_name, cells)):
-            said = ", ".join(f"{_number(one):g}" if _number(one) else one for one in cells if one)
+            said = ", ".join(filter(None, cells))
             sheet.warn(f"this row is outside the main table, and is not read ({said})", at + 1)
     return _table(sheet, _title_month(sheet, top), rows)
 
@@ -179,13 +184,12 @@ def _span_of(
     sheet: Sheet, figure: str, spans: list[dict[int, date]], first: int
 ) -> dict[int, date]:
     """The months under a figure's heading, which may be over any of them, or take two rows."""
-    edges = [*map(min, spans), len(sheet.cells[0])]
     found = [
         span
-        for span, (left, right) in zip(spans, pairwise(edges), strict=True)
+        for span in spans
         if any(
             _is_heading(figure, text)
-            for column in range(left, right)
+            for column in range(min(span), max(span) + 1)
             for text in _headings_in(sheet, column, first)
         )
     ]
@@ -205,7 +209,8 @@ def _headings_in(sheet: Sheet, column: int, first: int) -> list[str]:
 
 
 def _is_heading(figure: str, text: str) -> bool:
-    return bool(re.fullmatch(_HEADINGS[figure][1], _UNIT.sub("", plain(without_marks(text)))))
+    words = _AFTER_HEADING.sub("", plain(without_marks(text)))
+    return bool(re.fullmatch(_HEADINGS[figure][1], words))
 
 
 def _check_unit(sheet: Sheet, first: int) -> None:
@@ -230,10 +235,13 @@ def _capital_headings(sheet: Sheet) -> list[tuple[int, int, int]]:
     for top, category in found["category"]:
         # A heading over all three ratios gives way to the one below it.
         near = [(-at, abs(c - category), c) for at, c in found["icap"] if c and abs(at - top) <= 1]
-        if near:
-            tables.append((top, min(near)[2], category))
+        icap = min(near)[2] if near else 0
+        # A key to the categories has these headings too, but no bank under them.
+        below = sheet.cells[top + 1 :]
+        if any(_has_number([cells[icap]]) and any(map(_is_name, cells[:icap])) for cells in below):
+            tables.append((top, icap, category))
     if not tables:
-        raise sheet.refusal("no row has the headings 'ICAP' and 'Categoría'")
+        raise sheet.refusal("no row has the headings 'ICAP' and 'Categoría' with banks below")
     return tables
 
 
@@ -304,8 +312,8 @@ def _row(
         return None
 
     def unreadable(figure: str, text: str, expected: str) -> InputError:
-        shown = "a formula with no result" if text == UNCALCULATED else repr(text)
-        problem = f"the {heading_of(figure)!r} of {name} is {shown}, where {expected} belongs"
+        held = "a formula with no result" if text == UNCALCULATED else repr(text)
+        problem = f"the {heading_of(figure)!r} of {name} is {held}, where {expected} belongs"
         return sheet.refusal(problem, at + 1)
 
     figures = {}
