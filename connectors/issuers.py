@@ -10,8 +10,7 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from connectors.cnbv.banks import known_bank, known_banks
-from connectors.cnbv.naming import bank_identity
+from connectors.cnbv.banks import bank_identity, known_bank, known_banks
 from connectors.legal_names import LegalName
 
 KINDS = ("corporate", "financial", "fibra", "index")

@@ -87,6 +87,7 @@ class Dossier:
     ratios: Sequence[Row]
     grades: Sequence[Row]
     bank: Sequence[Row] = ()
+    debts: Row | None = None
     arrears: Row | None = None
 
 

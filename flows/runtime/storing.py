@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 
 from connectors.batch import SHAPES, shaped
-from connectors.cnbv.banks import known_bank, plain_name
-from connectors.cnbv.naming import bank_identity
+from connectors.cnbv.banks import bank_identity, known_bank, plain_name
 from connectors.cnbv.source import SOURCE
 from connectors.issuers import Directory, Identifier, Issuer
 from flows.runtime.writer import issuer_directory

@@ -6,8 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from connectors.cnbv.banks import known_bank
-from connectors.cnbv.naming import bank_identity
+from connectors.cnbv.banks import bank_identity, known_bank
 from connectors.issuers import Directory, Issuer
 from connectors.legal_names import is_other_lender
 from flows.steps.score import statement_scores
