@@ -130,7 +130,9 @@ def parse(entry: Entry, directory: Directory) -> Batch:
     if published and published < filing.period_end:
         published = None  # It cannot be true, and would let a score look ahead.
     frame = statement_frame(filing, issuer.issuer, published, document)
-    return Batch(entry.source, entry.stored_at, {"statements": frame})
+    fault = filing.annex_fault
+    problems = (Problem("warning", key, f"{document}: {fault}"),) if fault else ()
+    return Batch(entry.source, entry.stored_at, {"statements": frame}, problems)
 
 
 def _check_against_listing(

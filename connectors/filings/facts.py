@@ -1,25 +1,55 @@
-"""One list of facts from BMV's JSON or from XBRL's XML. Facts with dimensions are left out."""
+"""One list of facts from BMV's JSON or from XBRL's XML.
+
+Facts with dimensions are left out, but for the totals of the debt annex.
+"""
 
 import json
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import TYPE_CHECKING
 
 from connectors.errors import InputError
 from connectors.filings.unpack import AGAIN
 
+if TYPE_CHECKING:
+    from lxml.etree import _Element
+
 _XBRL = "{http://www.xbrl.org/2003/instance}"
+
+# The debt annex's totals, and the members of its three axes. `TotalDeCreditos` is no debt total,
+# since it adds suppliers and liabilities with no cost.
+DEBT_TOTALS = (
+    "TotalBancarios",
+    "TotalBursatilesListadasEnBolsaYColocacionesPrivadas",
+    "TotalOtrosPasivosCirculantesYNoCirculantesConCosto",
+)
+CURRENCIES = ("MonedaNacionalMiembro", "MonedaExtranjeraMiembro")
+BUCKETS = (
+    "AnoActualMiembro",
+    "Hasta1AnoMiembro",
+    "Hasta2AnosMiembro",
+    "Hasta3AnosMiembro",
+    "Hasta4AnosMiembro",
+    "Hasta5AnosOMasMiembro",
+)
+NO_LENDER = "TOTAL"
+
+_MISLAID = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 @dataclass(frozen=True)
 class Fact:
-    """A value at the instant `end`, or over `start` to `end`. The concept has no prefix."""
+    """A value at the instant `end`, or over `start` to `end`. Names have no prefix."""
 
     concept: str
     value: str
     start: date | None
     end: date
     unit: str | None = None
+    members: frozenset[str] = frozenset()
 
 
 def year_before(end: date) -> date:
@@ -32,7 +62,7 @@ def json_facts(text: str) -> list[Fact]:
         return list(_json_facts(json.loads(text)))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"its JSON is damaged or cut short ({error}). {AGAIN}") from None
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except _MISLAID as error:
         raise InputError(
             f"it is JSON, but not laid out as a filing ({repr(error)[:100]}). {AGAIN}"
         ) from None
@@ -45,6 +75,12 @@ def _json_facts(document: dict) -> Iterator[Fact]:
         context = document["ContextosPorId"][fact["IdContexto"]]
         period = context["Periodo"]
         if _true(context.get("ContieneInformacionDimensional")) or context.get("ValoresDimension"):
+            # A fault here is the annex's alone, and its checks will miss the cell.
+            with suppress(*_MISLAID):
+                if (concept := fact["IdConcepto"].rpartition("_")[2]) in DEBT_TOTALS:
+                    members = frozenset(map(_json_member, context["ValoresDimension"]))
+                    day = _day(period["FechaInstante"])
+                    yield Fact(concept, str(fact["Valor"]), None, day, members=members)
             continue
         # Unused dates may hold a placeholder, so only `Tipo` tells an instant from a duration.
         if int(period["Tipo"]) == 1:
@@ -58,6 +94,13 @@ def _json_facts(document: dict) -> Iterator[Fact]:
         yield Fact(
             concept, str(fact["Valor"]), start, end, measures[0]["Nombre"] if measures else None
         )
+
+
+def _json_member(dimension: dict) -> str:
+    """Give the member's name, or the text inside a typed member's XML."""
+    if member := dimension.get("IdItemMiembro"):
+        return member.rpartition("_")[2]
+    return re.sub(r"<[^>]*>", "", dimension["ElementoMiembroTipificado"][:5000]).strip()
 
 
 def xml_facts(content: bytes) -> list[Fact]:
@@ -74,7 +117,8 @@ def xml_facts(content: bytes) -> list[Fact]:
         raise InputError(f"it is XML, but not an XBRL filing. {AGAIN}")
 
     periods = {}
-    for context in root.iterfind(f"{_XBRL}context"):
+    contexts = {context.get("id"): context for context in root.iterfind(f"{_XBRL}context")}
+    for context in contexts.values():
         start = context.findtext(f".//{_XBRL}startDate")
         end = context.findtext(f".//{_XBRL}instant") or context.findtext(f".//{_XBRL}endDate")
         if end and not any(
@@ -97,7 +141,18 @@ def xml_facts(content: bytes) -> list[Fact]:
         )
         for fact in root.iterfind("*[@contextRef]")
         if fact.text and fact.get("contextRef") in periods
-    ]
+    ] + list(_xml_debt_totals(root, contexts))
+
+
+def _xml_debt_totals(root: _Element, contexts: dict[str | None, _Element]) -> Iterator[Fact]:
+    for concept in DEBT_TOTALS:
+        for fact in root.iterfind(f"{{*}}{concept}"):
+            with suppress(*_MISLAID):
+                context = contexts[fact.get("contextRef")]
+                texts = (one.text or "" for one in context.iterfind(f".//{_XBRL}scenario//*"))
+                members = frozenset(text.strip().rpartition(":")[2] for text in texts) - {""}
+                day = _day(context.findtext(f".//{_XBRL}instant", ""))
+                yield Fact(concept, fact.text or "", None, day, members=members)
 
 
 def _day(text: str) -> date:

@@ -8,12 +8,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 
 from connectors.batch import shaped
 from connectors.errors import InputError
+from connectors.filings.annex import ROUNDING, Schedule, read_schedule
 from connectors.filings.excel import excel_facts
 from connectors.filings.facts import Fact, json_facts, xml_facts, year_before
 from connectors.filings.unpack import AGAIN, unpack
@@ -24,7 +25,8 @@ class Filing:
     """Amounts are whole units of `currency`; None is a line that the filing does not have.
 
     `quarter` is 1 to 4, or 4D for the audited year. Share counts are of underlying shares, as
-    filed. Income covers the `income_months` of the year to date, or twelve where named so.
+    filed. Income covers the `income_months` of the year to date, or twelve where named so;
+    `prior_` is the same part of the year before. `annex_fault` says why an annex gave no `debt`.
     """
 
     key: str
@@ -63,6 +65,12 @@ class Filing:
     interest_expense_12m: float | None = None
     net_income_12m: float | None = None
     depreciation_12m: float | None = None
+    prior_revenue: float | None = None
+    prior_operating_income: float | None = None
+    prior_net_income: float | None = None
+    prior_depreciation: float | None = None
+    debt: Schedule | None = None
+    annex_fault: str | None = None
 
 
 # Each line's concepts: today's taxonomy first, then the trusts' or that of 2012.
@@ -95,6 +103,16 @@ _OTHER_INCOME = {
     "revenue": ("Revenue",),
     "depreciation": ("DepreciacionYAmortizacionOperativa", "DepreciacionAmortizacionOperativa"),
 }
+_OTHER_COSTS = {
+    "other": ("OtherFinanceCost", "OtrosGastosFinancieros"),
+    "exchange": ("PerdidaPorFluctuacionCambiaria", "PerdidaporFluctuacionCambiariaNeto"),
+}
+_PRIOR = {
+    "prior_revenue": _OTHER_INCOME["revenue"],
+    "prior_operating_income": ("ProfitLossFromOperatingActivities",),
+    "prior_net_income": ("ProfitLoss",),
+    "prior_depreciation": _OTHER_INCOME["depreciation"],
+}
 _TWELVE_MONTHS = {
     "revenue_12m": ("Revenue", "DatosInformativosIngresosNetos12M"),
     "operating_income_12m": (
@@ -108,9 +126,6 @@ _TWELVE_MONTHS = {
         "DepreciacionAmortizacionOperativa12M",
     ),
 }
-
-# The identities hold exactly in real filings; this forgives only a rounded last thousand.
-_ROUNDING = 2000
 
 _BY_HAND = "If the issuer filed it so, enter the right figures with `bmvrisk import statements`."
 
@@ -159,10 +174,9 @@ def statement_frame(
         "shares_repurchased": filing.shares_repurchased,
         "document": document,
     }
-    row |= {
-        line: getattr(filing, line) for line in _OTHER_BALANCES | _OTHER_INCOME | _TWELVE_MONTHS
-    }
-    return shaped("statements", [row])
+    others = _OTHER_BALANCES | _OTHER_INCOME | _TWELVE_MONTHS | _PRIOR
+    row |= {line: getattr(filing, line) for line in others}
+    return shaped("statements", [row | (vars(filing.debt) if filing.debt else {})])
 
 
 def _facts(content: bytes) -> list[Fact]:
@@ -215,6 +229,10 @@ def _filing(facts: _Facts) -> Filing:
     balances |= _if_readable(facts, _OTHER_BALANCES, None, end)
     income = _income(facts, end)
     lines: dict = totals | balances | income | _twelve_months(facts, end, income)
+    try:
+        lines["debt"] = read_schedule(facts, end, balances)
+    except InputError as error:
+        lines["annex_fault"] = f"The debt annex is left out, since {error}."
     return Filing(key, end, quarter, units.pop(), **lines)
 
 
@@ -224,14 +242,28 @@ def _income(facts: _Facts, end: date) -> _Lines:
     start = min((day for day in starts if day and day.year == end.year), default=None)
     if start is None:
         return {}
+    prior = start.replace(start.year - 1, day=min(start.day, 28)), year_before(end) - timedelta(1)
     return {
         "operating_income": _amount(facts, ("ProfitLossFromOperatingActivities",), start, end),
-        # Finance costs include exchange losses, so they serve only when interest is not given.
-        "interest_expense": _amount(facts, _INTEREST, start, end)
-        or _amount(facts, ("FinanceCosts",), start, end),
+        "interest_expense": _interest(facts, start, end),
         "net_income": _amount(facts, ("ProfitLoss",), start, end),
         "income_months": end.month - start.month + 1,
-    } | _if_readable(facts, _OTHER_INCOME, start, end)
+        **_if_readable(facts, _OTHER_INCOME, start, end),
+        **_if_readable(facts, _PRIOR, *prior),
+    }
+
+
+def _interest(facts: _Facts, start: date, end: date) -> float | None:
+    """Add accrued interest and other finance costs, since issuers file interest under both.
+
+    With neither, take all finance costs but exchange losses.
+    """
+    costs = _if_readable(facts, _OTHER_COSTS, start, end)
+    other, exchange = (max(cost or 0, 0) for cost in costs.values())
+    if interest := (_amount(facts, _INTEREST, start, end) or 0) + other:
+        return interest
+    every = _amount(facts, ("FinanceCosts",), start, end)
+    return every - exchange if every and every >= exchange else every
 
 
 def _twelve_months(facts: _Facts, end: date, to_date: _Lines) -> _Lines:
@@ -239,6 +271,8 @@ def _twelve_months(facts: _Facts, end: date, to_date: _Lines) -> _Lines:
     lines = _if_readable(facts, _TWELVE_MONTHS, year_before(end), end)
     if to_date.get("income_months") == 12:
         return {line: to_date[line.removesuffix("_12m")] for line in lines}
+    if lines["interest_expense_12m"]:
+        lines["interest_expense_12m"] = _interest(facts, year_before(end), end)
     revenue, so_far = lines["revenue_12m"], to_date.get("revenue")
     if lines["net_income_12m"] in (0, to_date.get("net_income")) or (
         so_far and revenue is not None and revenue <= so_far
@@ -315,7 +349,7 @@ def _check(filing: Filing) -> None:
         ),
     }
     for wording, (parts, total) in identities.items():
-        if parts is not None and abs(parts - total) > min(_ROUNDING, total * 1e-4):
+        if parts is not None and abs(parts - total) > min(ROUNDING, total * 1e-4):
             raise InputError(f"it does not balance: {wording.format(parts, total)}. {_BY_HAND}")
 
 

@@ -6,6 +6,8 @@ import zipfile
 from datetime import date, timedelta
 from html import escape
 
+from connectors.filings.annex import Schedule
+from connectors.filings.facts import year_before
 from connectors.filings.filing import Filing
 from tests.standins.server import day
 
@@ -51,6 +53,27 @@ other_debt_lt|{_MX}|OtrosCreditosConCostoALargoPlazo|800100|Otros créditos con 
 interest_expense|{_MX}|InteresesDevengadosACargo|800200|Intereses devengados a cargo
 """.splitlines()
 ]
+# Each total of the debt annex: its concept and its label.
+_BANKS = "TotalBancarios", "Total bancarios"
+_BONDS = (
+    "TotalBursatilesListadasEnBolsaYColocacionesPrivadas",
+    "Total bursátiles listados en bolsa y colocaciones privadas",
+)
+_OTHER = (
+    "TotalOtrosPasivosCirculantesYNoCirculantesConCosto",
+    "Total otros pasivos circulantes y no circulantes con costo",
+)
+_ALL_CREDIT = "TotalDeCreditos", "Total de créditos"
+_CURRENCIES = {"MonedaNacional": "Moneda nacional", "MonedaExtranjera": "Moneda extranjera"}
+_BUCKETS = {
+    "AnoActual": "Año actual",
+    "Hasta1Ano": "Hasta 1 año",
+    **{f"Hasta{years}Anos": f"Hasta {years} años" for years in (2, 3, 4)},
+    "Hasta5AnosOMas": "Hasta 5 años o más",
+}
+_CELLS = [(currency, bucket) for currency in _CURRENCIES for bucket in _BUCKETS]
+# An annex for the usual debt lines, to give as `filing(..., debt=DEBT)`.
+DEBT = Schedule(510e6, 400e6, 300e6, 100e6, 1720e6, foreign_debt=1100e6, foreign_due_1y=100e6)
 _INCOME_SHEETS = ("310000", "700002", "800200")
 
 
@@ -110,10 +133,27 @@ def _spelled(value):
     return f"{value:.0f}" if isinstance(value, int | float) else str(value)
 
 
+def _annex(one):
+    """Each total's twelve cells. Bonds and other debt are in pesos, and the banks have the rest."""
+    if not (debt := one.debt):
+        return {}
+    soon, later = debt.foreign_due_1y, debt.foreign_debt - debt.foreign_due_1y
+    banks = [0, debt.due_1y - one.bonds_st - one.other_debt_st - soon]
+    banks += [debt.due_2y, debt.due_3y, debt.due_4y]
+    banks += [debt.due_later - one.bonds_lt - one.other_debt_lt - later, soon, 0, 0, 0, 0, later]
+    return {
+        _BANKS: banks,
+        _BONDS: [one.bonds_st, 0, 0, 0, 0, one.bonds_lt, *[0] * 6],
+        _OTHER: [0, one.other_debt_st, 0, 0, 0, one.other_debt_lt, *[0] * 6],
+        _ALL_CREDIT: [999e6] * 12,
+    }
+
+
 def _contexts(one):
-    """Id -> start, end and whether it has a dimension."""
+    """Id -> start, end and whether it has a dimension, or else its cell of the annex."""
     end = one.period_end
     return {
+        **{"".join(cell): (None, end, cell) for cell in _CELLS if one.debt},
         "before": (None, date(end.year - 1, 12, 31), False),
         "part": (None, end, True),
         "twelve": (end - timedelta(days=370), end, False),
@@ -124,6 +164,7 @@ def _contexts(one):
         ),
         "month": (end.replace(day=1), end, False),
         "year": (date(end.year, 1, 1), end, False),
+        "prior": (date(end.year - 1, 1, 1), year_before(end) - timedelta(1), False),
         "now": (None, end, False),
     }
 
@@ -144,7 +185,39 @@ def _facts(one):
         income = sheet in _INCOME_SHEETS
         yield prefix, concept, "twelve" if income else "before", unit, "777000"
         yield prefix, concept, "year" if income else "now", unit, _spelled(value)
+        if prior := getattr(one, f"prior_{line}", None):
+            yield prefix, concept, "prior", unit, _spelled(prior)
         yield prefix, concept, "month" if income else "part", unit, "888000"
+    for (concept, _), amounts in _annex(one).items():
+        for cell, amount in zip(_CELLS, amounts, strict=True):
+            yield _MX, concept, "".join(cell), one.currency, _spelled(amount)
+
+
+def _json_dimensions(part):
+    if part is True:
+        return [{"IdDimension": "Componente"}]
+    lender = '<mx:InstitucionDomain xmlns:mx="urn:mx">TOTAL</mx:InstitucionDomain>'
+    return [
+        {"IdDimension": f"{_MX}_DenominacionEje", "IdItemMiembro": f"{_MX}_{part[0]}Miembro"},
+        {"IdDimension": f"{_MX}_IntervaloDeTiempoEje", "IdItemMiembro": f"{_MX}_{part[1]}Miembro"},
+        {
+            "IdDimension": f"{_MX}_InstitucionEje",
+            "IdItemMiembro": None,
+            "ElementoMiembroTipificado": lender,
+        },
+    ]
+
+
+def _xml_dimensions(part):
+    if part is True:
+        return "<xbrldi:explicitMember/>"
+    return (
+        "".join(
+            f"<xbrldi:explicitMember>{_MX}:{one}Miembro</xbrldi:explicitMember>" for one in part
+        )
+        + f"<xbrldi:typedMember><{_MX}:InstitucionDomain>TOTAL</{_MX}:InstitucionDomain>"
+        + "</xbrldi:typedMember>"
+    )
 
 
 def as_json(one):
@@ -158,8 +231,8 @@ def as_json(one):
                     "FechaInicio": f"{start}T00:00:00Z" if start else unused,
                     "FechaFin": f"{end}T00:00:00Z" if start else unused,
                 },
-                "ContieneInformacionDimensional": part,
-                "ValoresDimension": [{"IdDimension": "Componente"}] if part else None,
+                "ContieneInformacionDimensional": bool(part),
+                "ValoresDimension": _json_dimensions(part) if part else None,
             }
             for name, (start, end, part) in _contexts(one).items()
         },
@@ -192,7 +265,7 @@ def as_xml(one):
         if start:
             period = f"<xbrli:startDate>{start}</xbrli:startDate>"
             period += f"<xbrli:endDate>{end}</xbrli:endDate>"
-        scenario = "<xbrli:scenario><xbrldi:explicitMember/></xbrli:scenario>" if part else ""
+        scenario = f"<xbrli:scenario>{_xml_dimensions(part)}</xbrli:scenario>" if part else ""
         lines.append(
             f'<xbrli:context id="{name}"><xbrli:period>{period}</xbrli:period>{scenario}'
             "</xbrli:context>"
@@ -222,6 +295,16 @@ def as_excel(one):
         if (value := getattr(one, line)) is not None:
             cells = [_spelled(value), "777000"]
             book[name].append([label, *(reversed(cells) if income else cells)])
+    if one.debt:
+        sheet, left = book.create_sheet("800001"), [None] * 4
+        spans = [
+            cell for name in _CURRENCIES.values() for cell in (f"{name} [miembro]", *[None] * 5)
+        ]
+        sheet.append([None, *left, *spans])
+        sheet.append([None, *left, *(f"{_BUCKETS[bucket]} [miembro]" for _, bucket in _CELLS)])
+        for (_, label), amounts in _annex(one).items():
+            sheet.append(["TOTAL", *left, *amounts])
+            sheet.append([label, *left, *amounts])
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()

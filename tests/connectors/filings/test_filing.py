@@ -4,7 +4,8 @@ import io
 import struct
 import zipfile
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -14,10 +15,17 @@ from hypothesis import strategies as st
 from connectors.errors import InputError
 from connectors.filings import unpack
 from connectors.filings.filing import read_filing, statement_frame
+from tests.homes import sheet
 from tests.standins import StandIn, as_excel, as_json, as_xml, filing, zipped
+from tests.standins.filings import DEBT
 
 ONE = filing("BO&LT", "2025-09-30", currency="USD")
 FORMS = [as_json, as_xml, as_excel]
+
+
+@cache
+def real(path):
+    return read_filing(path.read_bytes(), path.name)
 
 
 def test_every_real_filing_parses_to_its_row(real_data):
@@ -26,7 +34,7 @@ def test_every_real_filing_parses_to_its_row(real_data):
     assert len(rows) == 38
     for row in rows:
         name = row.pop("file")
-        found = read_filing((folder / name).read_bytes(), name)
+        found = real(folder / name)
         heading = [row.pop(column) for column in ("issuer", "period_end", "quarter", "currency")]
         assert [found.key, str(found.period_end), found.quarter or "", found.currency] == heading
         expected = {line: float(value) if value else None for line, value in row.items()}
@@ -34,14 +42,66 @@ def test_every_real_filing_parses_to_its_row(real_data):
         assert found.income_months == found.period_end.month
 
 
+def test_every_real_annex_gives_its_row_of_the_schedule(real_data, desk):
+    folder = real_data / "filings"
+    expected = pd.read_csv(folder / "debt_expected.csv", index_col="file")
+    assert (len(expected), len(expected.dropna())) == (38, 34)
+    filings = {name: real(folder / name) for name in expected.index}
+    assert not any(one.annex_fault for one in filings.values())
+    frames = [statement_frame(one, name, None, name) for name, one in filings.items()]
+    desk.store("statements", pd.concat(frames), "bmv")
+    expected["up_to_1_year"] += expected.pop("current_year")
+    found = desk.rows("SELECT * EXCLUDE (period_end, currency, published) FROM debt_schedule")
+    assert sorted(found) == sorted(expected.dropna().itertuples(name=None))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_annex_is_read_and_a_faulty_one_loses_only_itself(form):
+    assert read_filing(form(replace(ONE, debt=DEBT)), "a") == replace(ONE, debt=DEBT)
+    for wrong, cause in [
+        ({"due_2y": 0}, "TotalBancarios is 900,000,000, but the debt lines give 1,300,000,000"),
+        ({"due_1y": 910e6, "due_2y": 0}, "due in a year is 910,000,000, but the debt lines give 5"),
+        ({"due_3y": "n/a"}, "'n/a', not a plain number"),
+    ]:
+        found = read_filing(form(replace(ONE, debt=replace(DEBT, **wrong))), "a")
+        assert cause in found.annex_fault
+        assert replace(found, annex_fault=None) == ONE
+
+
+@pytest.mark.parametrize(
+    ("name", "cover"), [("AC_2025-4", 5.90), ("ALSEA_2025-4D", 1.82), ("WALMEX_2025-4D", 7.34)]
+)
+def test_interest_has_other_finance_costs_and_no_exchange_losses(real_data, name, cover):
+    """WALMEX's is its operating income of 78,494m over 10,693m."""
+    found = real(real_data / f"filings/excel/ifrsxbrl_{name}.xls")
+    assert round(found.operating_income_12m / found.interest_expense_12m, 2) == cover
+
+
+def test_wrong_twelve_months_give_way_to_last_year_and_the_years_to_date(real_data, desk):
+    names = ["xml/ifrsxbrl_BIMBO_2017-4.zip", "xml/ifrsxbrl_BIMBO_2018-2.zip"]
+    for name in (*names, "excel/ifrsxbrl_VESTA_2026-1.xls"):
+        one = real(real_data / "filings" / name)
+        frame = statement_frame(one, one.key, one.period_end + timedelta(28), name)
+        desk.store("statements", frame, "bmv")
+    year = {"currency": "USD", "revenue": 283.2e6, "income_months": 12}
+    desk.store("statements", [sheet("VESTA", "2025-12-31", **year)])
+    bimbo, vesta = desk.rows("""
+        SELECT revenue_12m / 1e6, net_income_12m / 1e6, income_basis FROM statement_lines
+        WHERE month(period_end) < 12 ORDER BY issuer
+    """)
+    assert bimbo == (275_877.305, pytest.approx(4712, abs=1), "quarters")
+    assert vesta[0] == pytest.approx(292.9, abs=0.1)
+
+
 def test_income_is_the_year_to_date_that_a_vendor_also_reports(real_data):
-    name = "filings/xml/ifrsxbrl_WALMEX_2018-3.zip"
-    found = read_filing((real_data / name).read_bytes(), name)
+    found = real(real_data / "filings/xml/ifrsxbrl_WALMEX_2018-3.zip")
     vendor = pd.read_csv(real_data / "market/quarterly_income.csv").query(
         "issuer == 'WALMEX' and '2018' < period_end <= '2018-09-30'"
     )
-    for line in ("operating_income", "interest_expense", "net_income"):
+    for line in ("operating_income", "net_income"):
         assert getattr(found, line) == pytest.approx(vendor[line].sum(), rel=1e-3)
+    # The vendor's interest is all finance costs, with losses on exchange and on derivatives.
+    assert found.interest_expense == 1_247_638_000 < vendor["interest_expense"].sum()
 
 
 @pytest.mark.parametrize(
@@ -71,7 +131,7 @@ def test_income_is_the_year_to_date_that_a_vendor_also_reports(real_data):
     ],
 )
 def test_twelve_months_in_real_filings(real_data, name, thousands):
-    found = read_filing((real_data / "filings" / name).read_bytes(), name)
+    found = real(real_data / "filings" / name)
     assert {line: getattr(found, line) for line in thousands} == {
         line: amount and amount * 1000 for line, amount in thousands.items()
     }
@@ -119,6 +179,10 @@ def test_a_key_written_as_html():
 def test_finance_costs_stand_in_for_missing_interest():
     content = as_xml(ONE).replace(b"InteresesDevengadosACargo", b"FinanceCosts")
     assert read_filing(content, "a").interest_expense == 180e6
+    content = content.replace(
+        b"DepreciacionYAmortizacionOperativa", b"PerdidaPorFluctuacionCambiaria"
+    )
+    assert read_filing(content.replace(b"270000000", b"30000000"), "a").interest_expense == 150e6
 
 
 @pytest.mark.parametrize("form", FORMS)

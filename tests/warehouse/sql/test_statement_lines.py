@@ -98,3 +98,23 @@ def test_imported_income_in_pesos_joins_a_statement_in_dollars(desk):
         "income", [{"issuer": "ACME", "period_end": ENDS[4], "net_income": 60, "income_months": 12}]
     )
     assert newest(desk) == (3, "reported", ENDS[4])
+
+
+@pytest.mark.parametrize(
+    ("filed", "years_from", "expected"),
+    [
+        ({}, "bmv", (30, "quarters")),
+        ({"prior_net_income": None}, "bmv", (30, "quarters")),
+        ({"net_income_12m": 29}, "bmv", (29, "reported")),
+        ({"prior_net_income": 1}, "bmv", (20, "reported")),
+        ({"published": "2024-07-01"}, "bmv", (20, "reported")),
+        ({"document": None}, "bmv", (20, "reported")),
+        ({}, "yahoo", (20, "reported")),
+    ],
+    ids=["wrong", "no comparative", "near", "restated", "year not out", "typed", "a vendor's year"],
+)
+def test_a_filings_twelve_months_are_checked_against_last_year(desk, filed, years_from, expected):
+    desk.store("statements", [TO_DATE[0], TO_DATE[2] | {"published": "2024-07-10"}], years_from)
+    usual = {"document": "a", "net_income_12m": 20, "prior_net_income": 3}
+    desk.store("statements", [TO_DATE[4] | usual | filed])
+    assert newest(desk, "net_income_12m, income_basis") == expected

@@ -1,3 +1,6 @@
+-- Whether two amounts differ by over 5% of the larger. It is false if either is NULL.
+CREATE OR REPLACE MACRO internal.far_apart(a, b) AS coalesce(abs(a - b) > 0.05 * greatest(abs(a), abs(b)), false);
+
 -- statement_lines for a list of issuers, or for all if it is NULL. A filter on the view saves no work.
 CREATE OR REPLACE MACRO internal.lines_of(keys) AS TABLE
 WITH own AS (
@@ -22,9 +25,9 @@ WITH own AS (
     SELECT issuer, period_end, period_end, 'MXN', 0, source, NULL, coalesce(income_months, 3),
         revenue, operating_income, interest_expense, net_income, depreciation
     FROM income SEMI JOIN own USING (issuer)
-), amounts AS (
+), given AS (
     UNPIVOT (
-        SELECT issuer, period_end, published, currency, statement_id, months, revenue, operating_income,
+        SELECT issuer, period_end, published, currency, statement_id, source, months, revenue, operating_income,
             abs(interest_expense) AS interest_expense, net_income, abs(depreciation) AS depreciation,
             row_number() OVER (
                 ORDER BY CASE source WHEN 'import' THEN 2 WHEN 'yahoo' THEN 0 ELSE 1 END,
@@ -33,6 +36,29 @@ WITH own AS (
         FROM spans
     ) ON revenue, operating_income, interest_expense, net_income, depreciation
     INTO NAME line VALUE amount
+), to_date AS (
+    SELECT issuer, period_end, published, currency, statement_id, income_months AS months,
+        unnest(['revenue', 'operating_income', 'net_income', 'depreciation']) AS line,
+        unnest([revenue, operating_income, net_income, abs(depreciation)]) AS amount,
+        nullif(unnest([prior_revenue, prior_operating_income, prior_net_income, abs(prior_depreciation)]), 0) AS prior
+    FROM own WHERE document IS NOT NULL AND income_months < 12
+), last_year AS (
+    -- Yahoo defines its lines in its own way, so they cannot check a filing's.
+    SELECT d.statement_id, d.line, d.amount, d.prior,
+        arg_max(g.amount, precedence) FILTER (g.months = 12 AND g.period_end = last_day(d.period_end - to_months(d.months::INTEGER))) AS whole,
+        arg_max(g.amount, precedence) FILTER (g.months = d.months AND g.period_end = last_day(d.period_end - INTERVAL 1 YEAR)) AS part
+    FROM to_date d JOIN given g ON g.issuer = d.issuer AND g.line = d.line AND g.currency = d.currency
+        AND g.published <= d.published AND g.period_end BETWEEN d.period_end - 375 AND d.period_end
+    WHERE g.source <> 'yahoo' GROUP BY ALL
+), rolled AS (
+    -- If the comparative restates last year's part, the stored year no longer adds up with it.
+    SELECT statement_id, line, 12 AS months, whole + amount - coalesce(prior, part) AS total
+    FROM last_year WHERE NOT internal.far_apart(prior, part)
+        AND (total >= 0 OR line IN ('operating_income', 'net_income'))
+), amounts AS (
+    SELECT given.* REPLACE (if(internal.far_apart(amount, total), total, amount) AS amount),
+        internal.far_apart(amount, total) AS mended
+    FROM given LEFT JOIN rolled USING (statement_id, line, months)
 ), sheets AS (
     SELECT s.statement_id, s.issuer, s.period_end, s.published, s.currency, fix.value AS usd_mxn
     FROM own s
@@ -40,6 +66,7 @@ WITH own AS (
 ), known AS (
     SELECT s.statement_id, line, round((s.period_end - a.period_end) / 30.4) AS months_ago, months,
         max(a.period_end) AS income_end,
+        arg_max(mended, precedence + CASE WHEN a.statement_id = s.statement_id THEN 1e12 ELSE 0 END) AS mended,
         arg_max(
             CASE a.currency WHEN s.currency THEN amount WHEN 'USD' THEN amount * usd_mxn
                 ELSE amount / usd_mxn END,
@@ -57,7 +84,7 @@ WITH own AS (
         WHERE b.months_ago = a.months_ago + 3 AND b.months = a.months - 3
     ) WHERE months_ago IN (0, 3, 6, 9) GROUP BY ALL
 ), choices AS (
-    SELECT statement_id, line, amount, income_end, CASE months_ago WHEN 0 THEN 0 ELSE 2 + months_ago END AS choice
+    SELECT statement_id, line, amount, income_end, CASE months_ago WHEN 0 THEN if(mended, 0.5, 0) ELSE 2 + months_ago END AS choice
     FROM known WHERE months = 12 AND months_ago < 12
     UNION ALL
     SELECT statement_id, line, list_sum(list(amount ORDER BY months_ago)), NULL, 1
@@ -91,7 +118,7 @@ SELECT statement_id, issuer, period_end, published, published_assumed, quarter, 
     CASE WHEN choice < 3 THEN s.period_end ELSE t.income_end END AS income_end
 FROM own s LEFT JOIN twelve t USING (statement_id);
 
--- Every version of every statement, with twelve months' income from what had been published by its day. Each line is as reported, or else the last four quarters, or else the last fiscal year.
+-- Every version of every statement, with twelve months' income from what had been published by its day. Each line is as reported, or else the last four quarters, or else the last fiscal year. A filing's line gives way to last year plus the change in the year to date, where they differ by over 5%.
 CREATE OR REPLACE VIEW statement_lines AS
 -- revenue_12m: Over twelve months, in the statement's currency.
 -- operating_income_12m: Over twelve months, in the statement's currency.
