@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 
-from bmvrisk.analysis.pricing.shocks import parse_shock
+from bmvrisk.analysis.pricing.shocks import parse_shock, peso_notes
 from bmvrisk.analysis.ranking import NOTHING_SCORED, ranking_day
 from flows.book import stress
 from flows.book.positions import NO_BOOK, find_book
@@ -14,6 +14,7 @@ from flows.runtime.errors import UsageError
 from flows.runtime.settings import Settings
 from warehouse.connection import Database
 from warehouse.reads import book as book_reads
+from warehouse.reads.debts import schedules
 
 _CONFIDENCES, _HIGHEST_CORRELATION = (0.5, 0.99999), 0.999
 
@@ -48,7 +49,7 @@ def book_tables(
         raise UsageError(NOTHING_SCORED)
     if since and since > day:
         raise UsageError(f"--since {since} is after {day}, the day shown. Give an earlier day.")
-    scenarios = _scenarios(db, changes, replay)
+    scenarios = _scenarios(db, day, changes, replay)
     tables = BookTables(
         db, settings, Question(day, name, confidence, correlation, since, scenarios)
     )
@@ -60,14 +61,20 @@ def book_tables(
     return tables
 
 
+def stress_notes(tables: BookTables) -> list[str]:
+    """Say how much of the borrowers' debts the peso moves, if a scenario moves it."""
+    return peso_notes(tables.rows("stress_borrowers"))
+
+
 def _scenarios(
-    db: Database, changes: Mapping[str, str], replay: str | None
+    db: Database, day: date, changes: Mapping[str, str], replay: str | None
 ) -> list[stress.Scenario]:
     # A replay moves the peso too, so --dollar-debt needs no --peso beside it.
     shock = parse_shock(changes if replay is None else {"peso": "0", **changes})
-    scenarios = [stress.Scenario(shock)] if changes.keys() - {"dollar_debt"} else []
+    debts = schedules(db, day)
+    scenarios = [stress.Scenario(shock, debts)] if changes.keys() - {"dollar_debt"} else []
     if replay is not None:
-        scenarios.append(stress.replay(db, *_period(replay), shock.dollar_debt))
+        scenarios.append(stress.replay(db, debts, *_period(replay), shock.dollar_debt))
     return scenarios
 
 

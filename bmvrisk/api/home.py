@@ -140,7 +140,7 @@ class Home:
         if not (isinstance(confidence, Real) and isinstance(correlation, Real | None)):
             raise BmvriskError("Give confidence and correlation as fractions, such as 0.999.")
         with api_call():
-            from bmvrisk.analysis.portfolio import book_tables
+            from bmvrisk.analysis.portfolio import book_tables, stress_notes
             from flows.book.tables import TABLES
             from flows.runtime.settings import load_settings
 
@@ -161,7 +161,11 @@ class Home:
                 )
                 warn([caution.text.en for caution in found.cautions()])
                 frames = {
-                    table: as_frame(found.rows(table), list(found.frame(table)))
+                    table: as_frame(
+                        found.rows(table),
+                        list(found.frame(table)),
+                        stress_notes(found) if table.startswith("stress") else (),
+                    )
                     for table in ([only] if only else TABLES)
                 }
             return frames[only] if only else frames

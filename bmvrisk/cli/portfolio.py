@@ -70,7 +70,7 @@ def portfolio(
 
     Example: bmvrisk portfolio --only stress --replay 2020-03
     """
-    from bmvrisk.analysis.portfolio import book_tables
+    from bmvrisk.analysis.portfolio import book_tables, stress_notes
     from flows.runtime.settings import load_settings
     from reports.portfolio import PHRASES
 
@@ -94,13 +94,14 @@ def portfolio(
         )
         stressed = only in (None, Table.stress, Table.stress_borrowers)
         cautions = [_wrapped(one.text, language, "! ") for one in found.cautions(stressed)]
+        notes = stress_notes(found) if stressed else []
         if form is not Format.table:
             if only:
                 print_records(found.rows(only), list(found.frame(only)), form)
             else:
                 print_tables({table.value: found.rows(table) for table in Table}, form)
-            for caution in cautions:
-                note(caution)
+            for text in (*cautions, *notes):
+                note(text)
             return
         account = found.account(None if only else _BORROWERS_SHOWN)
         sections = [account.section(only, found.rows(only))] if only else found.sections(account)
@@ -109,6 +110,8 @@ def portfolio(
     for section in sections:
         _print_section(section, language)
     say(f"\n{getattr(PHRASES['not_a_reserve'], language)}")
+    for text in notes:
+        note(text)
 
 
 def _print_section(section: Section, language: str) -> None:

@@ -65,7 +65,7 @@ VolChange = Annotated[str | None, _change("In asset volatility: +50% makes 0.2 i
 RateChange = Annotated[str | None, _change("In points of the risk-free rate: +200bp or +2%.")]
 PesoChange = Annotated[str | None, _change("In the peso's worth: -20% takes 20 a dollar to 25.")]
 DollarDebt = Annotated[
-    str | None, _figure("The share of debt that the peso moves. Otherwise as it is reported.")
+    str | None, _figure("The share of the default point that the peso moves. Otherwise by filings.")
 ]
 Recovery = Annotated[str | None, _figure("The share recovered in default. Otherwise 0.4.")]
 

@@ -1,5 +1,6 @@
 """The book after a shock, or after a past fall repeats itself."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -14,18 +15,19 @@ from models.portfolio.peers import peer_shift
 from models.scale import is_idle
 from models.score.level import odds_shift, shifted
 from models.score.method import Method
-from models.score.stress import Shock, regraded, shocked
-from warehouse.connection import Database
+from models.score.stress import Shock, foreign_share, regraded, shocked
+from models.structural.default_point import Rule
+from warehouse.connection import Database, Row
 from warehouse.reads import book as book_reads
+from warehouse.reads.debts import schedules
 
 _USUAL_SHOCK = Shock(price=-0.3, peso=-0.2)
-_SCORE = [
-    "equity_value_mxn",
-    "default_point_mxn",
-    "risk_free_rate",
-    "asset_vol",
-    "drift",
-    "usd_mxn",
+# The columns that `shocked` reads, and those that say how much of the debt the peso moves.
+SCORE = ["equity_value_mxn", "default_point_mxn", "risk_free_rate", "asset_vol", "drift"]
+DOLLAR_DEBT = ["dollar_debt", "dollar_debt_basis", "dollar_debt_date"]
+_ANNEX = [
+    *("total_debt", "foreign_debt", "due_1y", "foreign_due_1y"),
+    *("current_liabilities", "total_liabilities"),
 ]
 
 
@@ -33,9 +35,11 @@ _SCORE = [
 class Scenario:
     """In a replay of the days from `start` to `end`, `moves` has each share's own change in price
     and asset volatility, and `shock` the median's, for the shares that did not trade then.
-    `no_fix_on` is an end that has no FIX, so that the peso is held."""
+    `no_fix_on` is an end that has no FIX, so that the peso is held. `debts` has the debt
+    schedules in force on the day that is stressed."""
 
     shock: Shock
+    debts: Mapping[str, Row]
     start: date | None = None
     end: date | None = None
     moves: pd.DataFrame | None = None
@@ -46,7 +50,39 @@ class Scenario:
         return "shock" if self.moves is None else "replay"
 
 
-def replay(db: Database, start: date, end: date, dollar_debt: float | None = None) -> Scenario:
+def dollar_debts(
+    usd_mxn: pd.Series, debts: Mapping[str, Row], shock: Shock, rule: Rule
+) -> pd.DataFrame:
+    """Find the share of each issuer's default point that the peso moves, and what that rests on.
+
+    `usd_mxn` is that of each issuer's score, and NaN for statements in pesos. The basis is `given`,
+    `annex` with its period's end, or else `currency`: all or nothing, as the statements are in
+    dollars or pesos. Everything is missing if the peso does not move.
+    """
+    if not shock.peso:
+        return pd.DataFrame(np.nan, usd_mxn.index, DOLLAR_DEBT)
+    columns = [*_ANNEX, "currency", "period_end"]
+    own = pd.DataFrame([debts.get(key, {}) for key in usd_mxn.index], usd_mxn.index, columns)
+    amounts = {name: own[name].to_numpy(float) for name in _ANNEX}
+    share = foreign_share(amounts, (own["currency"] == "USD").to_numpy(bool), rule)
+    basis = np.where(np.isnan(share), "currency", "annex")
+    if shock.dollar_debt is not None:
+        share, basis = np.full(len(own), shock.dollar_debt), np.full(len(own), "given")
+    found = {
+        "dollar_debt": np.where(np.isnan(share), usd_mxn.notna(), share),
+        "dollar_debt_basis": basis,
+        "dollar_debt_date": own["period_end"].where(basis == "annex"),
+    }
+    return pd.DataFrame(found, usd_mxn.index)
+
+
+def replay(
+    db: Database,
+    debts: Mapping[str, Row],
+    start: date,
+    end: date,
+    dollar_debt: float | None = None,
+) -> Scenario:
     """From the last close by `start` to the last by `end`. Debt and the rate are held."""
     moves = book_reads.moves_between(db, start, end)
     if moves.empty:
@@ -58,7 +94,8 @@ def replay(db: Database, start: date, end: date, dollar_debt: float | None = Non
     peso = before / after - 1 if before and after else 0.0
     price, vol = moves[["price", "vol"]].median()
     shock = Shock(price=price, vol=vol, peso=peso, dollar_debt=dollar_debt)
-    return Scenario(shock, start, end, moves, start if not before else end if not after else None)
+    no_fix_on = start if not before else end if not after else None
+    return Scenario(shock, debts, start, end, moves, no_fix_on)
 
 
 def month_ends(month: date) -> tuple[date, date]:
@@ -69,10 +106,11 @@ def month_ends(month: date) -> tuple[date, date]:
 
 def usual_scenarios(db: Database, day: date) -> list[Scenario]:
     """Shares down 30% with the peso down 20%, and the worst month of the history up to the day."""
-    scenarios = [Scenario(_USUAL_SHOCK)]
+    debts = schedules(db, day)
+    scenarios = [Scenario(_USUAL_SHOCK, debts)]
     if month := book_reads.worst_month(db, day):
         with suppress(UsageError):  # Its shares may have stopped trading in the last days.
-            scenarios.append(replay(db, *month_ends(month)))
+            scenarios.append(replay(db, debts, *month_ends(month)))
     return scenarios
 
 
@@ -81,7 +119,8 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
 
     `stress_basis` is `own` where its own score was shocked, `peers` where it moved as other
     shares did, and otherwise `default`, `unstressed` or `unassessed`. The lender's own PD moves
-    by the same odds as the model's.
+    by the same odds as the model's. The columns of `dollar_debts` are filled where the borrower's
+    own default point was shocked.
     """
     borrowers, shock = positions.borrowers, scenario.shock
     traded = _traded(positions.standings, scenario, settings)
@@ -117,6 +156,7 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
         }
     )
     found["change_mxn"] = found["expected_loss_mxn"] - found["expected_loss_before_mxn"]
+    found = found.join(borrowers["name"]).join(traded[DOLLAR_DEBT])
     return found.sort_values("change_mxn", ascending=False, kind="stable")
 
 
@@ -127,7 +167,9 @@ def _traded(standings: pd.DataFrame, scenario: Scenario, settings: Settings) -> 
     if scenario.moves is not None:
         own = scenario.moves.reindex(traded.index).fillna({"price": shock.price, "vol": shock.vol})
         shock = replace(shock, price=own["price"].to_numpy(), vol=own["vol"].to_numpy())
-    score = {name: traded[name].to_numpy(float) for name in _SCORE}
+    rule = settings.model.default_point
+    traded = traded.join(dollar_debts(traded["usd_mxn"], scenario.debts, shock, rule))
+    score = {name: traded[name].to_numpy(float) for name in (*SCORE, "dollar_debt")}
     with np.errstate(all="ignore"):
         before, after = (
             shocked(score, one, settings.model, np.zeros(len(traded)))["dd"]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from models.domain import Floats
@@ -23,13 +24,14 @@ from models.score.method import Method
 from models.settings import ModelSettings
 from models.spreads import conversion
 from models.structural import merton
+from models.structural.default_point import Rule, default_point
 from models.structural.distance import calibrated_pd, one_year_distance
 
 
 @dataclass(frozen=True)
 class Shock:
     """Relative changes, but for `rate`, which is added. `peso` is the change in the peso's worth,
-    and `dollar_debt` the share of debt that it moves, if that is not to follow the statements."""
+    and `dollar_debt` the share of the default point that it moves, if not each issuer's own."""
 
     price: float = 0.0
     debt: float = 0.0
@@ -39,13 +41,41 @@ class Shock:
     dollar_debt: float | None = None
 
 
+def foreign_share(debts: Mapping[str, Floats], in_dollars: NDArray[np.bool_], rule: Rule) -> Floats:
+    """Work out the share of the default point that is not in pesos, from filings' debt annexes.
+
+        statements in pesos      D(foreign debt) / D(liabilities)
+        statements in dollars    1 − D(peso debt) / D(liabilities)
+
+    D is the default point's rule, so under `kmv` debt that is due after a year counts by half.
+    Liabilities that are not debt are taken to be in the currency of the statements.
+
+    It is NaN with no annex, and for statements in dollars that put most debt in pesos, since some
+    issuers swap the two columns.
+
+    Units: `debts` has each filing's amounts in its own currency, and the share is a fraction.
+    Source: this project's own rule.
+    """
+    soon, debt, current = debts["due_1y"], debts["total_debt"], debts["current_liabilities"]
+    whole = default_point(rule, current, debts["total_liabilities"], soon, debt - soon)
+    # The debt that is not in the currency of the statements.
+    other = np.where(in_dollars, debt - debts["foreign_debt"], debts["foreign_debt"])
+    other_soon = np.where(in_dollars, soon - debts["foreign_due_1y"], debts["foreign_due_1y"])
+    other_current = np.where(np.isnan(current), np.nan, other_soon)
+    part = default_point(rule, other_current, other, other_soon, other - other_soon)
+    share = np.clip(part / np.where(whole == 0, np.inf, whole), 0, 1)
+    return np.where(in_dollars, np.where(other > debt / 2, np.nan, 1 - share), share)
+
+
 def shocked(
     score: Mapping[str, Floats], shock: Shock, settings: ModelSettings, threshold: Floats
 ) -> dict[str, Floats]:
     """One-year figures from columns of `risk`, and the fall in price that would breach.
 
+    `score` also has `dollar_debt`, the share of each default point that the peso moves.
+
         E' = E·(1 + price)        σ' = σ·(1 + vol)        r' = r + rate
-        D' = D·(1 + debt)·[1 + dollar share·(1/(1 + peso) − 1)]
+        D' = D·(1 + debt)·[1 + dollar_debt·(1/(1 + peso) − 1)]
 
     `one_year_distance` then gives DD. The fall to breach is 1 − E*/E', where E* is the equity value
     at which DD equals the threshold.
@@ -53,8 +83,7 @@ def shocked(
     Units: shocks, PDs and the fall are fractions, and spreads are fractions a year.
     Source: this project's own rule.
     """
-    in_dollars = ~np.isnan(score["usd_mxn"]) if shock.dollar_debt is None else shock.dollar_debt
-    revalued = 1 + in_dollars * (1 / (1 + shock.peso) - 1)
+    revalued = 1 + score["dollar_debt"] * (1 / (1 + shock.peso) - 1) if shock.peso else 1
     equity = score["equity_value_mxn"] * (1 + shock.price)
     rate, vol = score["risk_free_rate"] + shock.rate, score["asset_vol"] * (1 + shock.vol)
     point = score["default_point_mxn"] * (1 + shock.debt) * revalued

@@ -1,16 +1,19 @@
-"""The changes that `what-if` and `portfolio` take, such as --price -30%, as a `Shock`."""
+"""The changes that `what-if` and `portfolio` take, such as --price -30%, as a `Shock`,
+and what they say of a move in the peso."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 
 from bmvrisk.analysis.pricing.quantities import SHARE, flag, parse_figure
 from flows.runtime.errors import UsageError
 from models.score.stress import Shock
+from warehouse.connection import Row
 
 _CHANGE = re.compile(r"(?P<sign>[+-]?)(?P<number>\d+\.?\d*|\.\d+) ?(?P<unit>%|bps?|pb)?")
 _UNITS = {None: 1, "%": 100, "bp": 10_000, "bps": 10_000, "pb": 10_000}
+_NAMED = 5
 
 
 def parse_shock(changes: Mapping[str, str]) -> Shock:
@@ -24,6 +27,45 @@ def parse_shock(changes: Mapping[str, str]) -> Shock:
     }
     exposed = None if share is None else parse_figure(SHARE, share, "--dollar-debt")
     return Shock(**moves, dollar_debt=exposed)
+
+
+def peso_notes(rows: Iterable[Row]) -> list[str]:
+    """Say which share of each default point the peso moved, from the rows' `dollar_debt`."""
+    moved = {row["issuer"]: row for row in rows if row["dollar_debt_basis"]}
+    given, annex, currency = (
+        [row for row in moved.values() if row["dollar_debt_basis"] == basis]
+        for basis in ("given", "annex", "currency")
+    )
+    notes = []
+    if given:
+        notes.append(
+            f"The peso moves {given[0]['dollar_debt']:.1%} of the default point, as given."
+        )
+    if annex:
+        shares = ["{issuer} {dollar_debt:.1%} at {dollar_debt_date}".format(**row) for row in annex]
+        rest = " CSV and JSON have each one's dollar_debt." if len(annex) > _NAMED else ""
+        notes.append(
+            "By the filings' debt annexes, the peso moves this share of the default point: "
+            f"{_listed(shares)}.{rest}"
+        )
+    if in_dollars := [row["issuer"] for row in currency if row["dollar_debt"]]:
+        notes.append(
+            f"The peso moves the whole default point of {_listed(in_dollars)}: the statements are "
+            "in dollars, and no debt annex can be relied on."
+        )
+    if in_pesos := [row["issuer"] for row in currency if not row["dollar_debt"]]:
+        notes.append(
+            f"The peso does not move {_listed(in_pesos)}: with no debt annex, statements in pesos "
+            "do not show dollar debt. Give its share, as in --dollar-debt 40%."
+        )
+    if moved:
+        notes.append("Hedges are not seen, nor are sales and assets in foreign currency.")
+    return notes
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more
 
 
 def _change(name: str, text: str) -> float:

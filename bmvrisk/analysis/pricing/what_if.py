@@ -6,8 +6,10 @@ from dataclasses import astuple, dataclass
 from datetime import date
 
 import numpy as np
+from pandas import Series
 
-from bmvrisk.analysis.pricing.shocks import parse_shock
+from bmvrisk.analysis.pricing.shocks import parse_shock, peso_notes
+from flows.book.stress import SCORE, dollar_debts
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
 from flows.runtime.settings import Settings, find_watchlist, load_settings, watchlist_members
@@ -17,8 +19,7 @@ from models.score.method import Method
 from models.score.stress import Shock, regraded, shocked
 from warehouse.connection import Database, Row
 from warehouse.reads import ranking as ranking_reads
-
-_READ = ("equity_value_mxn", "default_point_mxn", "risk_free_rate", "asset_vol", "drift", "usd_mxn")
+from warehouse.reads.debts import schedules
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,18 @@ def what_if(
         as_of = scored_day(db, None)
         thresholds = _thresholds(home, settings, db, names, watchlist)
         scores = [row for row in ranking_reads.ranking(db) if row["issuer"] in thresholds]
+        debts = schedules(db, as_of)
     if not any(row["dd"] is not None for row in scores):
         raise why_no_score(scores[0]) if len(scores) == 1 else UsageError("None of them has a DD.")
 
     limits = np.array([thresholds[row["issuer"]] for row in scores], float)
     limits[:] = limits if threshold is None else threshold
-    columns = {name: np.array([row[name] for row in scores], float) for name in _READ}
+    columns = {name: np.array([row[name] for row in scores], float) for name in SCORE}
+    usd_mxn = Series({row["issuer"]: row["usd_mxn"] for row in scores}, dtype=float)
+    moved = dollar_debts(usd_mxn, debts, shock, settings.model.default_point)
+    columns["dollar_debt"] = moved["dollar_debt"].to_numpy(float)
+    known = moved.notna() & np.array([[row["dd"] is not None] for row in scores])
+    shares = moved.astype(object).where(known, None).to_dict("records")
     with np.errstate(all="ignore"):
         before, after = (shocked(columns, one, settings.model, limits) for one in (Shock(), shock))
     rows, method = [], Method.of(settings.model, settings.alerts.margin)
@@ -62,7 +69,7 @@ def what_if(
         for name in before:
             for side, figures in (("before", before), ("after", after)):
                 row[f"{name}_{side}"] = None if score["dd"] is None else float(figures[name][at])
-        rows.append(row | _graded(score, row, method))
+        rows.append(row | _graded(score, row, method) | shares[at])
     rows.sort(key=_riskiest_after)
     cautions = [text for row in scores if row["dd"] is not None and (text := caution(row))]
     return WhatIfResult(as_of, shock, rows, _notes(shock, scores, rows), cautions)
@@ -112,7 +119,7 @@ def _thresholds(
 
 def _notes(shock: Shock, scores: list[Row], rows: list[Row]) -> list[str]:
     held = {"the share price": shock.price, "asset volatility": shock.vol}
-    held |= {"debt": shock.debt or shock.peso, "the rate": shock.rate}
+    held |= {"debt": shock.debt or any(row["dollar_debt"] for row in rows), "the rate": shock.rate}
     notes = [f"Held fixed: {', '.join(name for name in held if not held[name]) or 'nothing'}."]
     if any(row["pd_from_statements"] and row["dd"] is not None for row in scores):
         notes.append("The statements' part of the PD stays as it is.")
@@ -122,11 +129,4 @@ def _notes(shock: Shock, scores: list[Row], rows: list[Row]) -> list[str]:
         row["dd_after"] > row["dd_before"] for row in rows if row["dd_after"]
     ):
         notes.append("A higher rate only discounts the debt here, which raises DD. Add --price.")
-    in_pesos = [row["issuer"] for row in scores if row["dd"] is not None and not row["usd_mxn"]]
-    if shock.peso and shock.dollar_debt is None and in_pesos:
-        who = ", ".join(in_pesos) if len(in_pesos) < 6 else f"{len(in_pesos)} issuers"
-        notes.append(
-            f"The peso does not move {who}: statements in pesos do not show dollar debt. "
-            "Give its share, as in --dollar-debt 40%."
-        )
-    return notes
+    return notes + peso_notes(rows)

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 from tests.fixtures.loans import loan
+from tests.standins import as_xml, filing
+from tests.standins.filings import DEBT
 from warehouse.connection import connect
 
 pytestmark = pytest.mark.slow
@@ -48,6 +50,18 @@ def test_a_shock_is_what_ifs_and_nobody_looks_immune(bank):
 def test_a_borrower_that_the_shock_cannot_reach_is_shown_as_unstressed(bank):
     bank.lend(("TALLER", 10), ("PINO", 10))
     assert bank.table("stress", "--peso", "-20%")["unstressed_mxn"].tolist() == [10]
+
+
+def test_the_peso_moves_each_borrower_by_the_annex_in_force_on_the_day(bank, tmp_path):
+    bank.lend(("PINO", 10), ("SAUCE", 10), ("TALLER", 10), date="2024-08-01")
+    (tmp_path / "a.xml").write_bytes(as_xml(filing("PINO", "2024-03-31", debt=DEBT)))
+    bank("import", "filings", tmp_path / "a.xml", "--published", "2024-09-02")
+    found = bank.table("stress_borrowers", "--peso", "-20%")
+    assert found["dollar_debt"].dropna().to_dict() == {"PINO": 0.15, "SAUCE": 0}
+    assert found["pd_1y"]["PINO"] == pytest.approx(what_if(bank, "PINO", "--debt", "+3.75%"))
+    assert "PINO 15.0% at 2024-03-31" in found.attrs["said"] and "Hedges" in found.attrs["said"]
+    earlier = bank.table("stress_borrowers", "--as-of", "2024-09-02")
+    assert set(earlier["dollar_debt"].dropna()) == {0}
 
 
 def test_a_replay_gives_each_share_its_own_past_move(bank):

@@ -1,10 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 from scipy.stats import norm
 
+import bmvrisk
+from models.score.stress import foreign_share
 from tests.fixtures.book import printed, score, settings
+from tests.standins import as_xml, filing
+from tests.standins.filings import DEBT
 
 
 def after(user, issuer, *changes):
@@ -49,6 +55,50 @@ def test_the_peso_moves_a_peso_statement_only_by_the_share_given(reader):
     assert "does not move ROBLE" in reader("what-if", "ROBLE", "--peso", "-20%").stderr
     exposed = after(reader, "ROBLE", "--peso", "-20%", "--dollar-debt", "40%")
     assert_allclose(exposed.dd_after, after(reader, "ROBLE", "--debt", "+10%").dd_after)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_peso_moves_the_part_of_the_default_point_that_the_annex_puts_abroad(lender, tmp_path):
+    """The filings' default point is 2,000m + 4,000m / 2. DOLAR owes 410m in pesos within a year
+    and 520m later, and the others owe 100m and 1,000m abroad. PINO's comes out on the day."""
+    mostly_abroad = replace(DEBT, foreign_debt=2100e6)
+    for key, published, lines in [
+        ("ROBLE", "2024-10-25", {"debt": DEBT}),
+        ("DOLAR", "2024-10-25", {"debt": mostly_abroad, "currency": "USD"}),
+        ("PINO", "2025-09-30", {"debt": DEBT}),
+    ]:
+        (tmp_path / "a.xml").write_bytes(as_xml(filing(key, "2024-09-30", **lines)))
+        lender("import", "filings", tmp_path / "a.xml", "--published", published)
+    shock = ["ROBLE", "DOLAR", "PINO", "--peso", "-20%"]
+    rows = printed(lender, "what-if", *shock).set_index("issuer").sort_index()
+    assert_allclose(rows.dollar_debt, [1 - 670 / 4000, 0, 600 / 4000])
+    assert rows.dollar_debt_basis.tolist() == ["annex", "currency", "annex"]
+    assert_allclose(rows.dd_after["ROBLE"], after(lender, "ROBLE", "--debt", "+3.75%").dd_after)
+    said = lender("what-if", *shock).stderr
+    for words in ("ROBLE 15.0% at 2024-09-30", "does not move PINO", "Hedges are not seen"):
+        assert words in said
+    hedged = bmvrisk.Home(lender.home.root).what_if(shock[:3], peso=-0.2, dollar_debt=0)
+    assert hedged.dd_after.tolist() == hedged.dd_before.tolist()
+    assert set(hedged.dollar_debt_basis) == {"given"}
+
+
+@pytest.mark.parametrize(
+    ("rule", "in_dollars", "current", "expected"),
+    [
+        ("total_liabilities", False, 2000, 1100 / 6000),
+        ("current_liabilities", False, 2000, 100 / 2000),
+        ("current_liabilities", False, 0, 0),
+        ("financial_debt", False, 2000, 1100 / 3030),
+        ("kmv", False, np.nan, 1100 / 6000),
+        ("kmv", True, 2000, np.nan),  # Most of it is in pesos, so the columns may be swapped.
+    ],
+)
+def test_the_foreign_share_follows_the_rule_of_the_default_point(
+    rule, in_dollars, current, expected
+):
+    debts = {"total_debt": 3030, "due_1y": 510, "foreign_debt": 1100, "foreign_due_1y": 100}
+    debts |= {"total_liabilities": 6000, "current_liabilities": current}
+    assert_allclose(foreign_share(debts, np.array(in_dollars), rule), expected)
 
 
 def test_a_thin_share_is_never_rated_safe(reader):
