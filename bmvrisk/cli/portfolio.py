@@ -94,7 +94,9 @@ def portfolio(
         )
         stressed = only in (None, Table.stress, Table.stress_borrowers)
         cautions = [_wrapped(one.text, language, "! ") for one in found.cautions(stressed)]
-        notes = stress_notes(found) if stressed else []
+        # The plain overview has its own note on the peso, in the reader's language.
+        asked = only or peso or replay or form is not Format.table
+        notes = stress_notes(found) if stressed and asked else []
         if form is not Format.table:
             if only:
                 print_records(found.rows(only), list(found.frame(only)), form)

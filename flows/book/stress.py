@@ -156,6 +156,7 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
         }
     )
     found["change_mxn"] = found["expected_loss_mxn"] - found["expected_loss_before_mxn"]
+    # A release's columns keep their places, and `name` was its last.
     found = found.join(borrowers["name"]).join(traded[DOLLAR_DEBT])
     return found.sort_values("change_mxn", ascending=False, kind="stable")
 

@@ -19,6 +19,17 @@ _OF_STATEMENTS = (
     "interest_expense_12m",
     "net_income_12m",
     "depreciation_12m",
+    "due_1y",
+    "due_2y",
+    "due_3y",
+    "due_4y",
+    "due_later",
+    "foreign_debt",
+    "foreign_due_1y",
+    "prior_revenue",
+    "prior_operating_income",
+    "prior_net_income",
+    "prior_depreciation",
 )
 _OF_INCOME = ("revenue", "depreciation", "income_months")
 # Each table's new columns, and an old one that tells the versions of a period apart.
@@ -41,10 +52,16 @@ def fill(db: Database, tables: Mapping[str, pd.DataFrame], loaded_at: datetime) 
         frame = tables.get(table.removesuffix("_replaced"))
         if frame is None:
             continue
+        settings = [f"{name} = new.{name}" for name in columns]
+        if table == "statements":  # Earlier releases read only a part of a filing's interest.
+            settings.append(
+                "interest_expense = "
+                "if(old.document IS NULL, old.interest_expense, new.interest_expense)"
+            )
         with registered(db, "frame", frame, table):
             db.execute(
                 f"""
-                UPDATE {table} old SET {", ".join(f"{name} = new.{name}" for name in columns)}
+                UPDATE {table} old SET {", ".join(settings)}
                 FROM frame new
                 WHERE old.loaded_at = ? AND old.issuer = new.issuer
                     AND old.period_end = new.period_end
@@ -53,3 +70,16 @@ def fill(db: Database, tables: Mapping[str, pd.DataFrame], loaded_at: datetime) 
                 [loaded_at],
             )
     db.execute("DELETE FROM internal.loads_to_read_again WHERE loaded_at = ?", [loaded_at])
+
+
+def correct_ratios(db: Database, ratios: pd.DataFrame) -> None:
+    """Replace, by `statement_id`, the stored ratios of the filings that the last scoring had."""
+    settings = ", ".join(f"{name} = new.{name}" for name in ratios if name != "statement_id")
+    with registered(db, "frame", ratios, "statement_scores"):
+        db.execute(f"""
+            UPDATE statement_scores old SET {settings} FROM frame new
+            WHERE old.statement_id = new.statement_id AND new.statement_id IN (
+                SELECT statement_id FROM statements, data_as_of
+                WHERE document IS NOT NULL AND loaded_at <= scored_at
+            )
+        """)

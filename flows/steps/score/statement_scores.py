@@ -22,7 +22,7 @@ from models.score.statement_scores import (
 )
 from warehouse.connection import Database
 from warehouse.reads import grade_inputs
-from warehouse.tables import grades
+from warehouse.tables import added_lines, grades, scores
 
 # Raise the number when a rule of the ratios changes, so that stored scores are worked out again.
 _RULES = repr((5, BANKRUPTCY, RATING, RANGES))
@@ -37,6 +37,19 @@ def update(db: Database, issuers: Sequence[Issuer], fix: Quotes, as_of: date, fu
     if changed or before != set(digests.values()):
         rows = _rows(db, changed, fix, as_of) if changed else pd.DataFrame()
         grades.replace_statement_scores(db, rows, digests.keys() - changed, digests.values())
+
+
+def correct_last_run(db: Database, issuers: Sequence[Issuer], fix: Quotes) -> None:
+    """Give the filings that an earlier release scored the ratios that today's reading gives them.
+
+    A corrected line then counts as a part of the change of method, and not as news.
+    """
+    as_of = scores.scored_through(db)
+    if as_of is None or "method" in scores.scored_with(db):
+        return
+    every = grade_inputs.statement_digests(db, _RULES, as_of)
+    if keys := [one.issuer for one in issuers if one.issuer in every]:
+        added_lines.correct_ratios(db, _rows(db, keys, fix, as_of)[["statement_id", *RANGES]])
 
 
 def stored(db: Database, issuers: Sequence[str]) -> list[ScoredStatements]:
