@@ -56,7 +56,7 @@ WITH own AS (
     FROM last_year WHERE NOT internal.far_apart(prior, part)
         AND (total >= 0 OR line IN ('operating_income', 'net_income'))
 ), amounts AS (
-    SELECT given.* REPLACE (if(internal.far_apart(amount, total), total, amount) AS amount),
+    SELECT given.* REPLACE (CASE WHEN internal.far_apart(amount, total) THEN total ELSE amount END AS amount),
         internal.far_apart(amount, total) AS mended
     FROM given LEFT JOIN rolled USING (statement_id, line, months)
 ), sheets AS (
@@ -84,7 +84,7 @@ WITH own AS (
         WHERE b.months_ago = a.months_ago + 3 AND b.months = a.months - 3
     ) WHERE months_ago IN (0, 3, 6, 9) GROUP BY ALL
 ), choices AS (
-    SELECT statement_id, line, amount, income_end, CASE months_ago WHEN 0 THEN if(mended, 0.5, 0) ELSE 2 + months_ago END AS choice
+    SELECT statement_id, line, amount, income_end, CASE months_ago WHEN 0 THEN 0.5 * mended::INTEGER ELSE 2 + months_ago END AS choice
     FROM known WHERE months = 12 AND months_ago < 12
     UNION ALL
     SELECT statement_id, line, list_sum(list(amount ORDER BY months_ago)), NULL, 1
