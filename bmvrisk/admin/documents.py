@@ -35,6 +35,7 @@ def _filing(db: Database, content: bytes, how: Mapping[str, Any], issuers: Direc
         if frame["shares"].isna().all()
         else []
     )
+    warnings += [filing.annex_fault] if filing.annex_fault else []
     return Reading(
         {"statements": frame}, {}, [note, preview.values(frame.iloc[0][_MAIN_AMOUNTS])], warnings
     )

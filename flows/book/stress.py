@@ -164,6 +164,7 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
 def _traded(standings: pd.DataFrame, scenario: Scenario, settings: Settings) -> pd.DataFrame:
     """Every traded issuer outside default, with the `shift` in its odds that `what-if` finds."""
     trades = standings["dd"].notna() & ~standings["flags"].map(is_idle).astype(bool)
+    trades &= standings["pd_from_regulator"].isna()  # A bank moves as its peers do, listed or not.
     traded, shock = standings[trades & (standings["pd_1y"] < 1)], scenario.shock
     if scenario.moves is not None:
         own = scenario.moves.reindex(traded.index).fillna({"price": shock.price, "vol": shock.vol})

@@ -129,6 +129,8 @@ def regraded(row: Mapping[str, Any], dd_change: float, method: Method) -> Regrad
     bucket = np.array(
         [was, buckets(np.array([inside, dd[1]]), flags, method.edges, method.margin)[1]]
     )
+    if np.isfinite(np.array(row["pd_from_regulator"], float)):  # A bank's share moves no PD.
+        return Regraded(BY_PLACE[bucket[1]], row["grade"], stored[0])
     traded = np.full(2, trades(row["dd"], row["flags"]))
     evidence = market.of_share(dd, bucket, traded, method) | {
         "held": held.of_bucket(bucket, traded),
@@ -138,10 +140,11 @@ def regraded(row: Mapping[str, Any], dd_change: float, method: Method) -> Regrad
     evidence["rating"] = np.full(2, row["pd_from_rating"], float)
     evidence["weak_rating"] = np.where(row["rating_is_floor"], evidence["rating"], np.nan)
     evidence["arrears"] = np.full(2, stored[0] if row["basis"] == "arrears" else np.nan)
+    evidence["class"] = np.full(2, row["pd_from_class"], float)
     before, after = np.split(one_pd(evidence, method)[0], 2)
     # The stored PD is moved, since it may hold a floor that the row does not show.
     pd = np.where(np.isnan(before + stored), after, shifted(stored, odds_shift(before, after)))
     alone = after == evidence["market"][1:]
     own = letters(pd, bucket[1:], traded[1:], alone, method, place_of(row["grade"]))
-    [grade] = at_most(own, np.fmax(*(evidence[name][1:] for name in STEPPED)), method)
+    [grade] = at_most(own, np.fmax.reduce([evidence[name][1:] for name in STEPPED]), method)
     return Regraded(BY_PLACE[bucket[1]], BY_PLACE[grade], pd[0])

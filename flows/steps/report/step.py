@@ -29,6 +29,7 @@ from warehouse.reads import banks as bank_reads
 from warehouse.reads import coverage
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
+from warehouse.reads.debts import schedules
 from warehouse.tables import alert_log, runs, scores
 
 _LOOK_BACK = (1, 5, 20, 252)
@@ -73,13 +74,14 @@ def _write_pages(run: Run, market: ReportContext, folder: Path) -> None:
     found = {name: _by_issuer(read(db, market.as_of)) for name, read in reads.items()}
     earlier = [issuer_reads.grades_on(db, market.as_of - back) for back in _PD_LOOK_BACK]
     sparklines, arrears = {}, shown_arrears(run, market.as_of)
+    debts = schedules(db, market.as_of)
     for done, now in enumerate(market.ranking):
         progress.tell("Writing the report", done, len(market.ranking))
         issuer = now["issuer"]
         own = {name: rows[issuer] for name, rows in found.items()}
         own["earlier"] = [one[issuer] for one in earlier]
         own["alerts"] = fit_to_show(run, issuer_reads.alerts_of(db, issuer))
-        dossier = _dossier(db, dict(now), own, arrears.get(issuer))
+        dossier = _dossier(db, dict(now), own, arrears.get(issuer), debts.get(issuer))
         sparklines[issuer] = series.sparkline(dossier.history, market.as_of)
         (folder / page_of(issuer)).write_text(issuer_page(market, dossier), encoding="utf-8")
     page = front_page(
@@ -171,7 +173,7 @@ def _failures(db: Database, since: date) -> list[Row]:
 
 
 def _dossier(
-    db: Database, now: Row, own: Mapping[str, Sequence[Row]], arrears: Row | None
+    db: Database, now: Row, own: Mapping[str, Sequence[Row]], arrears: Row | None, debts: Row | None
 ) -> Dossier:
     history = issuer_reads.history(db, now["issuer"])
     scored = now["dd"] is not None
@@ -194,6 +196,7 @@ def _dossier(
         ratios=own["ratios"],
         grades=own["grades"],
         bank=own["bank"],
+        debts=debts,
         arrears=arrears,
     )
 

@@ -47,7 +47,7 @@ def other_lenders(db: Database, issuers: Sequence[Issuer], as_of: date) -> dict[
     rows = pd.DataFrame(columns=["issuer", *_READ])
     if filed := grade_inputs.with_statements(db, list(since), as_of):
         # They are scored as other firms' are, but not stored, since those scores would mislead.
-        rows = statement_scores._rows(db, filed, NO_QUOTES, as_of)
+        rows = statement_scores.rows_of(db, filed, NO_QUOTES, as_of)
     return {key: _lender(since[key], rows[rows["issuer"] == key]) for key in since}
 
 

@@ -35,7 +35,7 @@ def update(db: Database, issuers: Sequence[Issuer], fix: Quotes, as_of: date, fu
     digests, before = {key: every[key] for key in scored}, grades.scored_digests(db)
     changed = [key for key in scored if full or digests[key] not in before]
     if changed or before != set(digests.values()):
-        rows = _rows(db, changed, fix, as_of) if changed else pd.DataFrame()
+        rows = rows_of(db, changed, fix, as_of) if changed else pd.DataFrame()
         grades.replace_statement_scores(db, rows, digests.keys() - changed, digests.values())
 
 
@@ -49,7 +49,7 @@ def correct_last_run(db: Database, issuers: Sequence[Issuer], fix: Quotes) -> No
         return
     every = grade_inputs.statement_digests(db, _RULES, as_of)
     if keys := [one.issuer for one in issuers if one.issuer in every]:
-        added_lines.correct_ratios(db, _rows(db, keys, fix, as_of)[["statement_id", *RANGES]])
+        added_lines.correct_ratios(db, rows_of(db, keys, fix, as_of)[["statement_id", *RANGES]])
 
 
 def stored(db: Database, issuers: Sequence[str]) -> list[ScoredStatements]:
@@ -65,7 +65,7 @@ def labels(places: NDArray, names: Sequence[str]) -> pd.Categorical:
     return pd.Categorical.from_codes(places, pd.Index(names))
 
 
-def _rows(db: Database, issuers: Sequence[str], fix: Quotes, as_of: date) -> pd.DataFrame:
+def rows_of(db: Database, issuers: Sequence[str], fix: Quotes, as_of: date) -> pd.DataFrame:
     """Some issuers' rows of `statement_scores`, worked out from their statements."""
     versions = grade_inputs.statement_lines(db, issuers, as_of)
     lines = {name: np.concatenate([own[name] for own in versions]) for name in versions[0]}

@@ -75,6 +75,7 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
             fix = market.rates.get("usd_mxn", NO_QUOTES)
             if not scores.were_graded(db):  # The first release left no scores of statements.
                 statement_scores.update(db, issuers, fix, through, full)
+            statement_scores.correct_last_run(db, issuers, fix)
             watcher = WatchlistReviewer(run, through, method)
             statement_scores.update(db, issuers, fix, through, full)
             lenders.update_bank_scores(db, run.directory, fix)
