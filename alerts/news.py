@@ -14,7 +14,7 @@ from reports.dossier import Row
 from reports.words import Language
 
 # Stands for the `risk_latest` row of a borrower that is no known issuer.
-UNKNOWN: Row = {"grade": "NR", "flags": (), "bank_signs": ()} | dict.fromkeys(
+UNKNOWN: Row = {"grade": "NR", "flags": (), "bank": None, "bank_signs": ()} | dict.fromkeys(
     ("status", "name", "date", "basis", "pd_1y", "dd", "pd_statements", "indicative_dd")
 )
 
