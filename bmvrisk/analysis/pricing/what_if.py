@@ -123,6 +123,8 @@ def _notes(shock: Shock, scores: list[Row], rows: list[Row]) -> list[str]:
     notes = [f"Held fixed: {', '.join(name for name in held if not held[name]) or 'nothing'}."]
     if any(row["pd_from_statements"] and row["dd"] is not None for row in scores):
         notes.append("The statements' part of the PD stays as it is.")
+    if any(row["pd_from_regulator"] and row["dd"] is not None for row in scores):
+        notes.append("A bank's PD and grade come from CNBV's bulletin, so only its DD moves.")
     if not shock.vol:
         notes.append("A real fall in price also raises volatility, so a breach would come sooner.")
     if shock.rate > 0 and any(
