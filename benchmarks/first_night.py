@@ -1,7 +1,8 @@
 """A new home's first night, against stand-ins of real size and pace.
 
 Run `python -m benchmarks.first_night` from the repository. It takes some 40 minutes, nearly all of
-them asleep; `--history 60` cuts the history's budget to that many seconds.
+them asleep; `--history 60` cuts the history's budget to that many seconds, and
+`--without-cnbv` leaves the banks' bulletins out.
 """
 
 import argparse
@@ -17,12 +18,15 @@ from typing import Any
 
 import pandas as pd
 
+from connectors.cnbv.source import months
 from connectors.filings.downloads import last_quarter_due
 from connectors.series import BANXICO_IDS
 from flows.runtime import calendar
 from tests.homes import COMMAND, User, closes, sessions
 from tests.mail_server import MailServer
 from tests.standins import StandIns, as_json, filing
+from tests.standins.bulletins import Bank
+from tests.standins.cnbv import Cnbv
 
 ISSUERS, FILINGS, DOWNLOAD_SECONDS = 140, 2000, 0.5
 # Of the issuers, these many are banks, which Yahoo serves; file only at BIVA; and file nowhere.
@@ -72,14 +76,24 @@ def fill(net: Any, today: date) -> list[dict[str, str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--history", type=float, default=1800)
-    budget = parser.parse_args().history
+    parser.add_argument("--without-cnbv", action="store_true")
+    given = parser.parse_args()
     today = calendar.last_closed_day(calendar.CalendarSettings(), calendar.now())
-    with StandIns() as net, MailServer() as mail, tempfile.TemporaryDirectory() as scratch:
+    with (
+        StandIns() as net,
+        Cnbv() as cnbv,
+        MailServer() as mail,
+        tempfile.TemporaryDirectory() as scratch,
+    ):
         issuers = fill(net, today)
-        for server in (net.yahoo, net.banxico, net.bmv, net.biva):
+        banks = [Bank(f"Banco Ficticio {a}{b}") for a in "ABCDEF" for b in "GHIJKLMNO"]
+        for month in months(date(2015, 1, 1), today - timedelta(45)):
+            cnbv.add(month, banks)
+        for server in (net.yahoo, net.banxico, net.bmv, net.biva, cnbv):
             server.delay = DOWNLOAD_SECONDS
         defaults = {"pause": 1.0, "backoff": 2.0, "retries": 3, "timeout": 120}
-        settings = net.toml(**defaults, history_time_limit=budget) + mail.toml()
+        of_banks = {"cnbv_url": cnbv.url, "bulletins": not given.without_cnbv}
+        settings = net.toml(**defaults, **of_banks, history_time_limit=given.history) + mail.toml()
         user = User(Path(scratch), f'{settings}[[watchlist]]\nname = "all"\nto = ["{_TO}"]\n')
         user.give("issuers", issuers)
         start = time.monotonic()

@@ -10,8 +10,8 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from connectors.cnbv.banks import bank_identity, known_bank, known_banks
-from connectors.legal_names import LegalName
+from connectors.cnbv.banks import bank_identity, is_known_bank, known_bank, known_banks
+from connectors.legal_names import LegalName, is_financial
 
 KINDS = ("corporate", "financial", "fibra", "index")
 
@@ -104,6 +104,7 @@ class Directory:
         self._issuers[issuer.issuer] = issuer
         self._by_key |= {_plain(name): issuer.issuer for name in issuer.keys + issuer.tickers}
         self._index_name(issuer.name, issuer.issuer)
+        self._index_bank(issuer)
         self.news.append(issuer)
 
     def identify(self, identifier: Identifier, instead: bool = False) -> None:
@@ -118,6 +119,17 @@ class Directory:
                 self._banks[identity] = issuer
             self.news.append(identifier)
 
+    def _index_bank(self, issuer: Issuer) -> None:
+        """Note which bank a financial issuer is or holds, should a bulletin come to name it."""
+        if issuer.kind != "financial":
+            return
+        # An issuer of the user's may have such a key, and be another firm.
+        own = _listed_banks().get(issuer.issuer)
+        if own and (issuer.ticker or not issuer.name):
+            self._banks[bank_identity(own)] = issuer.issuer
+        elif not issuer.ticker and (identity := bank_identity(issuer.name or issuer.issuer)):
+            self._banks.setdefault(identity, issuer.issuer)
+
     def _index_name(self, name: str | None, issuer: str) -> None:
         if name and (legal := LegalName.of(name)).stem:
             self._by_stem[legal.stem].add((legal.form, issuer))
@@ -130,7 +142,7 @@ class Directory:
         return self._issuers.get(self._identified.get((kind, (value or "").upper()), ""))
 
     def bank(self, name: str) -> str | None:
-        """The key of the bank in the bulletins that has or had a name, however it is spelt."""
+        """The key of the bank that has or had a name, however it is spelt."""
         return self._banks.get(bank_identity(name)) if self._banks else None
 
     def has(self, kind: str, issuer: Issuer) -> bool:
@@ -152,7 +164,7 @@ class Directory:
         found = found or [
             one
             for own, one in alike
-            if not (form and (self.has("bank", one) or (own and self.is_listed(one))))
+            if not (form and (is_known_bank(one.name or "") or (own and self.is_listed(one))))
         ]
         if not found and (key := self.bank(name)):
             return [self._issuers[key]]
@@ -181,6 +193,11 @@ class Directory:
         return f"{name!r} is not a listed issuer.{hint} {remedy}"
 
 
+def is_financial_firm(name: str) -> bool:
+    """Whether a name is that of a bank, another lender or an insurer."""
+    return is_financial(name) or is_known_bank(name)
+
+
 def awaited_bank(name: str) -> Issuer | None:
     """The issuer that a known bank will be once a bulletin has come, by its key or its name."""
     by_key = (one for one in known_banks() if one.issuer == _plain(name))
@@ -205,6 +222,12 @@ def shipped_issuers() -> list[Issuer]:
         )
         for row in csv.DictReader(text.splitlines())
     ]
+
+
+@cache
+def _listed_banks() -> dict[str, str]:
+    """The name of the bank that each of some listed issuers mostly is, by the issuer's key."""
+    return {one.issuer: one.name for one in known_banks() if one.issuer in _shipped_keys()}
 
 
 @cache

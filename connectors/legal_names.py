@@ -22,7 +22,7 @@ _LENDS = re.compile(
 )
 # Financial firms that are banks, or whose business is not to lend.
 _NO_LENDER = re.compile(
-    r"\b(banco|banca|banks?|grupo financiero|casa de (bolsa|cambio)|bolsa|afore|fondos?|ifpe"
+    r"\b(banco|banca|banks?|casa de (bolsa|cambio)|bolsa|afore|fondos?|ifpe"
     r"|aseguradoras?|afianzadora|seguros|fianzas|insurance|insurer|broker)\b"
 )
 
@@ -57,8 +57,9 @@ def is_financial(name: str) -> bool:
 
 def is_other_lender(description: str, listed: bool) -> bool:
     """Whether a financial firm lends and is no bank, by its name and sector. If they do not say,
-    it is taken for a lender unless it is `listed`."""
+    it is taken for a lender unless it is `listed` or a financial group."""
     words = " ".join(words_of(description))
     if re.search("sofom|sofipo", words):
         return True
-    return not _NO_LENDER.search(words) and (not listed or bool(_LENDS.search(words)))
+    must_say_so = listed or "grupo financiero" in words
+    return not _NO_LENDER.search(words) and (not must_say_so or bool(_LENDS.search(words)))

@@ -100,7 +100,7 @@ def _on_bank(row: Row, language: Language) -> list[str]:
         "regulator_weak" if is_weak else "regulator": True,
         "regulator_no_fix": not (is_weak or row["bank_usd_mxn"]),
         "regulator_limits": not is_weak,
-        "regulator_share": row["dd"] is not None,
+        "regulator_share": is_liquid(row),
     }
     month, pd = words.month(row["bank_period_end"], language), row["pd_from_regulator"]
     return [
@@ -118,8 +118,6 @@ def _share_key(row: Row) -> str | None:
         return None
     if is_liquid(row):
         return "share"
-    if row["pd_from_regulator"] is not None:
-        return None
     if row["bucket"] in DISTRESSED:
         return "held"
     return (

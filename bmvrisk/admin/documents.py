@@ -17,6 +17,7 @@ from flows.runtime import calendar
 from warehouse.connection import Database
 from warehouse.reads import banks
 
+_HARMLESS = ("force", "again")
 _MAIN_AMOUNTS = ["total_assets", "current_liabilities", "total_liabilities", "equity", "shares"]
 
 
@@ -42,10 +43,10 @@ def _filing(db: Database, content: bytes, how: Mapping[str, Any], issuers: Direc
 
 
 def _bulletin(db: Database, content: bytes, how: Mapping[str, Any], issuers: Directory) -> Reading:
-    for flag in (
-        flag for flag, given in how["options"].items() if given and flag not in ("force", "again")
-    ):
-        raise InputError(f"--{flag.replace('_', '-')} does not apply to bulletins. Leave it out.")
+    if flags := [name for name, given in how["options"].items() if given and name not in _HARMLESS]:
+        raise InputError(
+            f"--{flags[0].replace('_', '-')} does not apply to bulletins. Leave it out."
+        )
     bulletin, today = read_bulletin(content, how["name"]), date.fromisoformat(how["today"])
     month = bulletin.period_end
     if month > today:

@@ -10,13 +10,16 @@ from connectors.legal_names import words_of
 
 # `6/`, `1,2/`, `a/`, `*/`, `*`, `(1)` and raised digits. The 3 of `Banco S31/` is no mark.
 _MARK = re.compile(
-    r"(?<![A-Z\d])(\d\d?, ?)*\d\d?_?/|\d/|(?<!\S)[a-z]/(?!\w)|\*+/?|\(\d\)|[¹²³⁴⁵⁶⁷⁸⁹]+/?"
+    r"(?<![A-Z\d])(\d\d?, ?)*\d\d?_?/|(?<=[A-Z])(?<!\bS)\d\d/|\d/|(?<!\S)[a-z]/(?!\w)|\*+/?|\(\d\)"
+    r"|[¹²³⁴⁵⁶⁷⁸⁹]+/?"
 )
 _FORMERLY = re.compile(r"[\s,]*(?:\(\s*|\s)antes\b[\s:,]*(.*?)\s*\)?\s*$", re.I | re.S)
 # Only a bank's own forms are dropped: a SOFOM or a holding company of the same name is no bank.
+# Loan systems shorten them, and cut them off.
 _LEGAL_FORM = re.compile(
-    r" (sa( de cv)? ?|sociedad anonima )?(institucion de banca multiple|ibm)\b.*"
-    r"| (sa( de cv)?|sociedad anonima)( (integrante del )?grupo financiero\b.*)?$"
+    r" (sa( de cv)? ?|sociedad anonima )?(institucion( de)?( ban\w*)?|inst( de)? ban\w*|ibm)\b.*"
+    r"| (sa( de cv)?|sociedad anonima)"
+    r"( inst\w*| (integrante del |(?!sofom)\w+ )?grupo financiero\b.*)?$"
 )
 
 
@@ -60,17 +63,22 @@ def known_banks() -> tuple[KnownBank, ...]:
 
 def known_bank(name: str) -> KnownBank | None:
     """The bank that has or had this name, however it is spelt."""
-    return _by_name().get(plain_name(name))
+    plain = plain_name(name)
+    return _by_name().get(plain) or _by_name().get(plain.removeprefix("banco"))
 
 
 def bank_identity(name: str) -> str | None:
     """What all the names of one bank have in common. None for a company "de C.V." that does not
     call itself a bank, since no bank has that form: Kapital, S.A. de C.V. is another firm."""
-    words = set(words_of(name))
-    if "cv" in words and not words & {"banco", "banca", "bank", "ibm"}:
+    words = " ".join(words_of(name))
+    if re.search(r"\bcv\b", words) and not re.search(r"ban[ck]|\bibm\b", words):
         return None
     known = known_bank(name)
     return plain_name(known.name if known else name) or None
+
+
+def is_known_bank(name: str) -> bool:
+    return bool(known_bank(name) and bank_identity(name))
 
 
 @cache

@@ -13,6 +13,7 @@ from connectors.cnbv.banks import known_bank
 from connectors.cnbv.matching import Roll, has_assets
 from connectors.cnbv.sheets import (
     AGAIN,
+    OPTIONAL,
     Row,
     Sheet,
     Table,
@@ -175,7 +176,7 @@ def _all_rows(table: Table) -> list[Row]:
 
 def _check_filled(table: Table, figures: tuple[str, ...]) -> None:
     for figure in figures:
-        if not any(figure in row.figures for row in _all_rows(table)):
+        if figure not in OPTIONAL and not any(figure in row.figures for row in _all_rows(table)):
             raise table.sheet.refusal(f"{heading_of(figure)!r} is empty for {table.month:%Y-%m}")
 
 

@@ -25,9 +25,11 @@ _HEADINGS = {
     "imor": ("IMOR", r"(imor ?|indice de morosidad ?)+( total)?"),
     "coverage": ("ICOR", r"(icor ?|indice de cobertura ?)+( total)?"),
     "roa_12m": ("ROA", r"roa( flujo| .*12 meses)?"),
-    "icap": ("ICAP", r"(icap ?|indice de capitalizacion ?)+( total)?"),
+    "icap": ("ICAP", r"(icap|indice de capitalizacion)( ?(icap|indice de capitalizacion|total))*"),
     "category": ("Categoría", r"categoria\b.{0,30}"),
 }
+# No grade uses these, so a fault in one only warns.
+OPTIONAL = ("funding", "coverage")
 # A heading's unit, or a footnote's number that has no stroke.
 _AFTER_HEADING = re.compile(r"( (en )?(mdp|millones de pesos|porcentajes?)| ?\d)+$")
 _NUMBER = re.compile(r"[-+]?(\d+|\d{1,3}(,\d{3})+|(?=\.\d))(\.\d*)?(e[-+]?\d+)?( ?%)?")
@@ -38,6 +40,7 @@ _NOTE = re.compile(r"\d+/|\*|n\. ?[a-z]\b|(notas?|fuente)\b", re.I)
 _SYSTEM = re.compile(r"(sistema|total|banca multiple)\b")
 # A footnote mark can join the year: `20261/`.
 _MONTH_AND_YEAR = re.compile(r"\b([a-z]+) (?:del? ?)?(20\d\d)")
+_CATEGORIES = ("I", "II", "III", "IV", "V")
 # How far down a sheet its dates may stand.
 _TOP = 30
 
@@ -112,7 +115,8 @@ def dated_table(sheet: Sheet, figures: Iterable[str]) -> Table:
     _check_unit(sheet, first)
     columns = {}
     for figure in figures:
-        span = _span_of(sheet, figure, spans, first)
+        if not (span := _span_of(sheet, figure, spans, first)):
+            continue
         if len(span) != 3 or max(span.values()) != month:
             months = ", ".join(f"{day:%Y-%m}" for day in span.values())
             raise sheet.refusal(
@@ -193,6 +197,9 @@ def _span_of(
             for text in _headings_in(sheet, column, first)
         )
     ]
+    if len(found) != 1 and figure in OPTIONAL:
+        sheet.warn(f"no one heading is {heading_of(figure)!r}, so that is left empty")
+        return {}
     if len(found) != 1:
         raise sheet.refusal(
             f"rows 1 to {first} have {len(found) or 'no'} headings {heading_of(figure)!r} "
@@ -288,9 +295,12 @@ def _names_column(sheet: Sheet, top: int, figures: int) -> int:
 
 
 def _first_row(sheet: Sheet, top: int, names: int) -> int:
-    """The first row with a name and a number, so that a row of units is passed over."""
-    rows = enumerate(sheet.cells[top + 1 :], top + 1)
-    return next(at for at, cells in rows if _is_name(cells[names]) and _has_number(cells[names:]))
+    """The first row with a name and a number or a category, so that one of units is passed over."""
+    return next(
+        at
+        for at, cells in enumerate(sheet.cells[top + 1 :], top + 1)
+        if _is_name(cells[names]) and (_has_number(cells[names:]) or set(cells) & set(_CATEGORIES))
+    )
 
 
 def _row(
@@ -311,22 +321,23 @@ def _row(
     if not any(cells[column] for column in shown) and not known_bank(name):
         return None
 
-    def unreadable(figure: str, text: str, expected: str) -> InputError:
+    def fault(figure: str, text: str, expected: str) -> str:
         held = "a formula with no result" if text == UNCALCULATED else repr(text)
-        problem = f"the {heading_of(figure)!r} of {name} is {held}, where {expected} belongs"
-        return sheet.refusal(problem, at + 1)
+        return f"the {heading_of(figure)!r} of {name} is {held}, where {expected} belongs"
 
     figures = {}
     for figure, column in own.items():
         if (value := _number(cells[column])) is not None:
             figures[figure] = value
         elif not _GAP.fullmatch(without_marks(cells[column])) or cells[column][:1].isdigit():
-            raise unreadable(figure, cells[column], "a number")
+            if figure not in OPTIONAL:
+                raise sheet.refusal(fault(figure, cells[column], "a number"), at + 1)
+            sheet.warn(fault(figure, cells[column], "a number"), at + 1)
     numeral = "" if category is None else without_marks(cells[category])
     if _GAP.fullmatch(numeral):
         return Row(at + 1, name, formerly, figures)
-    if numeral not in ("I", "II", "III", "IV", "V"):
-        raise unreadable("category", numeral, "one of I to V")
+    if numeral not in _CATEGORIES:
+        raise sheet.refusal(fault("category", numeral, "one of I to V"), at + 1)
     return Row(at + 1, name, formerly, figures, category=numeral)
 
 

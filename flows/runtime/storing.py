@@ -3,18 +3,19 @@
 import math
 from collections.abc import Mapping
 from datetime import date, datetime
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import pandas as pd
 
 from connectors.batch import SHAPES, shaped
-from connectors.cnbv.banks import bank_identity, known_bank, plain_name
+from connectors.cnbv.banks import known_bank, plain_name
 from connectors.cnbv.source import SOURCE
 from connectors.issuers import Directory, Identifier, Issuer
 from flows.runtime.writer import issuer_directory
 from warehouse.connection import Database
 from warehouse.reads import banks as bank_reads
+from warehouse.tables import banks as bank_tables
 from warehouse.tables import loads
 from warehouse.tables.keyed import RowCounts
 
@@ -32,20 +33,25 @@ def store(
     # Loans and later bulletins may come to name these, so they are no part of an import.
     loads.store(db, news, SOURCE, loaded_at)
     loads.store(db, {"bulletins": tables["bulletins"]}, source, loaded_at)
-    return loads.store(db, {"bank_figures": figures}, source, loaded_at)
+    counts = loads.store(db, {"bank_figures": figures}, source, loaded_at)
+    bank_tables.follow_names(db)
+    return counts
 
 
 def _with_issuers(db: Database, rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
     """A bulletin's rows of `bank_figures`, and the `issuers` and `identifiers` that it adds."""
     directory, held = issuer_directory(db), bank_reads.figures(db)
     banks = [_as_known(row) for row in rows.to_dict("records")]
-    keys = [directory.bank(bank["bank"]) for bank in banks]
-    for at in (at for at, key in enumerate(keys) if not key):
-        others = held[~held["issuer"].isin(keys)]
-        keys[at] = _renamed(banks[at], others, directory) or _add(banks[at]["bank"], directory)
-        directory.identify(Identifier("bank", banks[at]["bank"], str(keys[at])))
-    added = [vars(one) for one in directory.news if isinstance(one, Issuer)]
-    added += _with_new_names(banks, keys, held, directory)
+    keys = _keys(banks, held, directory)
+    # One that the user added gets a row too, which comes into force should that import be undone.
+    settled = {*held["issuer"], *(one.issuer for one in directory if one.ticker)}
+    added = [
+        vars(Issuer(key, bank["bank"], sector="Financials", kind="financial", active=False))
+        for bank, key in zip(banks, keys, strict=True)
+        if key not in settled
+    ]
+    for bank, own in zip(banks, keys, strict=True):
+        directory.identify(Identifier("bank", bank["bank"], own), instead=True)
     called = [
         Identifier("name", name, key)
         for name in bank_reads.unknown_borrowers(db)
@@ -54,6 +60,21 @@ def _with_issuers(db: Database, rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[
     figures = pd.DataFrame(banks).assign(issuer=keys).filter(list(SHAPES["bank_figures"]))
     news = {"issuers": shaped("issuers", added), "identifiers": shaped("identifiers", called)}
     return shaped("bank_figures", figures), news
+
+
+def _keys(banks: list[dict[str, Any]], held: pd.DataFrame, directory: Directory) -> list[str]:
+    """Each bank's key: by its name, or else by a change of name, or else a new one."""
+    named = [directory.bank(bank["bank"]) for bank in banks]
+    latest = dict(zip(held["issuer"], held["bank"], strict=True))
+    keys: list[str] = []
+    for bank, key in zip(banks, named, strict=True):
+        # A name that one bank has given up may be taken by another.
+        is_taken = key in keys or (named.count(key) > 1 and latest.get(key) != bank["bank"])
+        if not key or is_taken:
+            others = held[~held["issuer"].isin([*named, *keys])]
+            key = _renamed(bank, others, directory) or _add(bank["bank"], directory)
+        keys.append(key)
+    return keys
 
 
 def _as_known(row: Mapping[Any, Any]) -> dict[str, Any]:
@@ -91,34 +112,10 @@ def _month_before(month: date) -> date:
 
 
 def _add(name: str, directory: Directory) -> str:
-    """The key of a bank that no bulletin has named before. It is added unless it is an issuer."""
+    """Add a bank to the directory under its usual key, or under another if that is taken."""
     known = known_bank(name)
-    wanted = known.issuer if known else plain_name(name).upper()[:20]
-    for key in (
-        f"{wanted}{'-BANCO' * bool(tried)}{tried if tried > 1 else ''}" for tried in count()
-    ):
-        if not (found := directory.find(key)):
-            break
-        is_its_group = bool(known) and found.kind == "financial" and directory.is_listed(found)
-        is_itself = not found.name or bank_identity(found.name) == bank_identity(name)
-        if (is_its_group or (is_itself and found.kind == "financial")) and not directory.has(
-            "bank", found
-        ):
-            return found.issuer
-    directory.add(Issuer(key, name, sector="Financials", kind="financial", active=False))
+    usual = known.issuer if known else plain_name(name).upper()[:20]
+    keys = chain([usual, f"{usual}-BANCO"], (f"{usual}-BANCO{number}" for number in count(2)))
+    key = next(key for key in keys if not directory.find(key))
+    directory.add(Issuer(key, name, kind="financial"))
     return key
-
-
-def _with_new_names(
-    banks: list[dict[str, Any]], keys: list[str | None], held: pd.DataFrame, directory: Directory
-) -> list[dict[str, Any]]:
-    """Rows of `issuers` for those that still bear the name that their bank has now given up."""
-    last = held.drop_duplicates("issuer", keep="last").set_index("issuer").to_dict("index")
-    return [
-        {"issuer": key, "name": bank["bank"]}
-        for bank, key in zip(banks, keys, strict=True)
-        if (was := last.get(key))
-        and was["period_end"].date() < bank["period_end"]
-        and (issuer := directory.find(str(key)))
-        and issuer.name == was["bank"] != bank["bank"]
-    ]

@@ -4,14 +4,17 @@ Nothing here is fitted. The notch is that of US companies, and its limits, the w
 were chosen with Mexico's three bank failures in view.
 """
 
+from bisect import bisect_right
 from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.domain import Floats
 from models.market.rates import Dates, Quotes
-from models.score.borrower import OLDEST_STATEMENT_DAYS, last_by
+from models.score.borrower import OLDEST_STATEMENT_DAYS
 from models.score.default_rates import notch_default_rate
 from models.score.statement_fits import RANGES, SIZE, rating_notch
 
@@ -20,10 +23,7 @@ LOW_ICAP, HIGH_IMOR, WARNED_PD = 0.13, 0.10, 0.10
 # With no FIX at all. An error of a tenth in it moves the notch by 0.15.
 ASSUMED_FIX = 20.0
 
-_NEVER = np.datetime64("9999-12-31")
-_TOO_OLD = np.timedelta64(OLDEST_STATEMENT_DAYS + 1, "D")
-# Where a bulletin leaves one of these out, the last one given stands, so no warning ends for that.
-_CARRIED = ("icap", "net_income_ytd", "roa_12m")
+_TOO_OLD = timedelta(OLDEST_STATEMENT_DAYS + 1)
 
 Columns = Mapping[str, NDArray]
 
@@ -47,70 +47,69 @@ def is_weak(icap: Floats, imor: Floats, income: Floats) -> NDArray[np.bool_]:
     return (icap < LOW_ICAP) & ((income < 0) | (imor >= HIGH_IMOR))
 
 
-def score_bank(figures: Columns, months: Dates, published: Dates, fix: Quotes) -> Columns:
-    """One bank's columns of `bank_scores`, from its columns of `bank_figures` in order of month.
+def score_bank(
+    figures: Columns, bulletins: Mapping[date, date], fix: Quotes
+) -> list[dict[str, Any]]:
+    """One bank's rows of `bank_scores`, from its columns of `bank_figures` in order of month.
 
-    `months` and `published` are those of every bulletin. A bank that one lacks keeps its PD until
-    its figures are too old.
+    `bulletins` has the day from which each bulletin counts, by its month. A bank that one lacks
+    keeps its PD until its figures are too old.
     """
-    scores = _by_month(figures, fix)
-    # A bulletin that came out after a later one is never in force.
-    counts = published < np.append(np.minimum.accumulate(published[::-1])[-2::-1], _NEVER)
-    own, ends = last_by(figures["period_end"], months), figures["period_end"] + _TOO_OLD
-    counts &= (own >= 0) & (published < ends[own])
-    own, starts = own[counts], published[counts]
-    lapses = ends[own] < np.append(starts[1:], _NEVER)
-
-    places, dates = np.append(own, own[lapses]), np.append(starts, ends[own][lapses])
-    found = {name: column[places] for name, column in scores.items()}
-    too_old = np.arange(len(places)) >= len(own)
-    signs = {
-        "weak": found.pop("weak"),
-        "category": np.array([one not in ("I", None) for one in found["category"]], bool),
-        "missing": np.append(months[counts], months[counts][lapses]) > found["period_end"],
-        "no_icap": found.pop("no_icap"),
-    }
-    found["bank_signs"] = np.empty(len(places), object)
-    for at in range(len(places)):
-        held = [name for name, holds in signs.items() if holds[at]]
-        found["bank_signs"][at] = ["too_old"] if too_old[at] else held
-    for name in ("bank_notch", "pd_from_regulator"):
-        found[name] = np.where(too_old, np.nan, found[name])
-    return {name: column[dates.argsort()] for name, column in (found | {"date": dates}).items()}
+    scores, months = _by_month(figures, fix), figures["period_end"].tolist()
+    rows, replaced_on = [], date.max
+    for month, day in sorted(bulletins.items(), reverse=True):
+        # A bulletin that came out after a later one is never in force.
+        if day >= replaced_on or not (count := bisect_right(months, month)):
+            continue
+        score = scores[count - 1]
+        too_old_on = score["period_end"] + _TOO_OLD
+        if day <= too_old_on < replaced_on:
+            lapsed = {"bank_notch": np.nan, "pd_from_regulator": np.nan, "bank_signs": ["too_old"]}
+            rows.append(score | lapsed | {"date": too_old_on})
+        if day < too_old_on:
+            missing = ["missing"] * (score["period_end"] < month)
+            rows.append(score | {"date": day, "bank_signs": score["bank_signs"] + missing})
+        replaced_on = day
+    return rows[::-1]
 
 
-def _by_month(figures: Columns, fix: Quotes) -> dict[str, NDArray]:
-    """What each month's figures imply, on the days on which they are the newest."""
+def _by_month(figures: Columns, fix: Quotes) -> list[dict[str, Any]]:
+    """What each month's figures imply. Where one is left out the last stands, so that a gap ends
+    no warning. A bank with no loans has no bad ones."""
     month = figures["period_end"]
-    source = {name: _last_given(figures[name], month) for name in _CARRIED}
-    icap, income, roa = (figures[name][source[name]] for name in _CARRIED)
+    icap, imor, income, roa = (
+        figures[name][_last_given(~np.isnan(figures[name]), month)]
+        for name in ("icap", "imor", "net_income_ytd", "roa_12m")
+    )
+    imor = np.where(figures["loans"] == 0, np.nan, imor)
+    category = figures["category"][_last_given(figures["category"].astype(bool), month)]
     at_end, at_publication = (fix.on(figures[day])[0] for day in ("period_end", "published"))
     pesos = np.where(np.isnan(at_end), at_publication, at_end)
-    notch = bank_notch(
-        figures["total_assets"],
-        figures["total_liabilities"],
-        roa,
-        np.nan_to_num(pesos, nan=ASSUMED_FIX),
-    )
-    weak = is_weak(icap, figures["imor"], income)
-    return {
-        "bank": figures["bank"],
-        "period_end": month,
-        "bank_notch": notch,
-        "pd_from_regulator": np.where(weak, WARNED_PD, notch_default_rate(notch)),
-        "usd_mxn": pesos,
-        "icap": icap,
-        "imor": figures["imor"],
-        "net_income_ytd": income,
-        "category": figures["category"][source["icap"]],
-        "weak": weak,
+    assets, liabilities = figures["total_assets"], figures["total_liabilities"]
+    notch = bank_notch(assets, liabilities, roa, np.nan_to_num(pesos, nan=ASSUMED_FIX))
+    signs = {
+        "weak": is_weak(icap, imor, income),
+        "category": np.array([one not in ("I", None) for one in category]),
         # A new bank's first ICAP comes a month or two after its first figures.
         "no_icap": np.isnan(figures["icap"]) & (~np.isnan(icap) | ~np.isnan(roa)),
     }
+    columns = {
+        "bank": figures["bank"],
+        "period_end": month.tolist(),
+        "bank_notch": notch,
+        "pd_from_regulator": np.where(signs["weak"], WARNED_PD, notch_default_rate(notch)),
+        "bank_signs": [[name for name in signs if signs[name][at]] for at in range(len(month))],
+        "usd_mxn": pesos,
+        "icap": icap,
+        "imor": imor,
+        "net_income_ytd": income,
+        "category": category,
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _last_given(values: Floats, month: Dates) -> NDArray[np.intp]:
-    """For each month, the place of the last value that is not too old, or else its own."""
-    own = np.arange(len(values))
-    last = np.maximum.accumulate(np.where(np.isnan(values), 0, own))
-    return np.where(~np.isnan(values[last]) & (month - month[last] < _TOO_OLD), last, own)
+def _last_given(given: NDArray[np.bool_], month: Dates) -> NDArray[np.intp]:
+    """For each month, the place of the last one `given` that is not too old, or else its own."""
+    own = np.arange(len(month))
+    last = np.maximum.accumulate(np.where(given, own, 0))
+    return np.where(given[last] & (month - month[last] < np.timedelta64(_TOO_OLD)), last, own)

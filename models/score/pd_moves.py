@@ -26,7 +26,9 @@ def split_pd_move(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[s
         if outside in (before["basis"], after["basis"]):
             return {outside: whole}
     if "regulator" in (before["basis"], after["basis"]):
-        return {"regulator" if before["basis"] == after["basis"] else "basis": whole}
+        is_held = any(row["pd_1y"] == row["pd_from_share"] for row in (before, after))
+        part = "share" if is_held else "regulator"
+        return {part if before["basis"] == after["basis"] else "basis": whole}
     old, new = (np.array([row[name] for name in _EVIDENCE], float) for row in (before, after))
     lapsed = np.isnan(new[1]) and not np.isnan(old[1])
     rest = "basis" if before["basis"] != after["basis"] else "lapse" if lapsed else None

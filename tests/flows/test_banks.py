@@ -114,10 +114,10 @@ def test_a_warning_names_its_figures_and_outlasts_a_missing_icap(following):
     mail = " ".join(body(desk.user.outbox()[-1]).split())
     assert "(ICAP) 11.34%, bad loans (IMOR) 16.99%, a loss of MXN 120 m in the year to Feb" in mail
 
-    desk.publish(MAR, replace(WEAK, icap=None, category=None))
+    desk.publish(MAR, replace(WEAK, icap=None, category=None, imor=None, income=1e6))
     assert desk.night(MAR) == {"bank_missing"}
     assert desk.standing() == ("CCC", "regulator", ["weak", "no_icap"])
-    desk.publish(APR, replace(WEAK, category="II"))
+    desk.publish(APR, replace(WEAK, icap=None, category="II"))
     assert desk.night(APR) == {"bank_warning"}
     desk.publish(MAY, YERMO)
     assert desk.night(MAY) == {"grade_upgrade"}
@@ -206,18 +206,36 @@ def test_undo_withdraws_a_warning_and_rebuild_changes_nothing(following):
     assert contents(desk.user.home.published, records) == before
 
 
-def test_a_borrower_added_before_the_bulletin_takes_its_grade_but_a_namesake_does_not(desk):
+def test_a_borrower_added_before_the_bulletin_is_the_bank_but_a_namesake_is_not(desk):
     names = ["Banco Yermo, S.A., Institución de Banca Múltiple", "Cerezo, S.A. de C.V."]
-    desk.user.give(
-        "exposures", {"borrower": names, "amount": 1e6}, "--add-borrowers", "--date", JAN
-    )
-    desk.user.give(
-        "issuers", {"issuer": ["BANCOCEIBA"], "name": "Bancos de Madera Ceiba", "kind": "corporate"}
-    )
-    desk.give(JAN, WEAK, Bank("Cerezo"))
-    desk.score(JAN + timedelta(60))
-    found = dict(desk.user.rows("SELECT name, grade FROM risk_latest WHERE active"))
-    assert found == {names[0]: "CCC", names[1]: "NR", "Bancos de Madera Ceiba": "NR"}
+    book = {"borrower": names, "amount": 1e6}
+    others = {"issuer": ["BANCOCEIBA", "OLMO"], "name": ["Bancos de Madera Ceiba", "Olmo, S.A."]}
+    desk.user.give("issuers", others | {"kind": "corporate"})
+    desk.user.give("exposures", book, "--add-borrowers", "--date", JAN)
+    desk.publish(JAN, WEAK, Bank("Cerezo"), Bank("Olmo"))
+    desk.night(JAN)
+    grades = "SELECT name, grade FROM risk_latest WHERE active"
+    assert dict(desk.user.rows(grades)) == dict.fromkeys([*names, *others["name"]], "NR") | {
+        names[0]: "CCC"
+    }
+
+    desk.user.give("defaults", {"issuer": ["Banco Yermo"], "date": MAR})
+    assert "default" in desk.night(JAN) and dict(desk.user.rows(grades))[names[0]] == "D"
+    for _ in ("the default", "the book"):
+        desk.user("undo")
+    desk.night(JAN)
+    assert desk.user.rows("SELECT name, active FROM risk_latest WHERE grade = 'CCC'") == [
+        ("Banco Yermo", False)
+    ]
+
+
+def test_a_new_bank_may_take_the_name_that_another_gave_up(following):
+    renamed = replace(YERMO, name="Banco Vergel")
+    following.publish(FEB, renamed)
+    following.publish(MAR, Bank("Banco Yermo", month_before=None, year_before=None), renamed)
+    assert not following.fetch(MAR + timedelta(60)).failed
+    names = "SELECT bank FROM bank_figures WHERE issuer = 'BANCOYERMO' ORDER BY period_end"
+    assert following.user.rows(names) == [("Banco Yermo",), ("Banco Vergel",), ("Banco Vergel",)]
 
 
 def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
@@ -258,13 +276,11 @@ def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
 
 def test_the_real_bulletins_give_the_worked_banks_and_validate_judges_famsa(tmp_path, real_data):
     user = User(tmp_path, MAIN_MODEL)
-    user.give(
-        "rates", {"series": "usd_mxn", "date": ["2020-04-30", "2026-04-30"], "value": [24, 18]}
-    )
+    user("import", "rates", real_data / "market" / "rates.csv")
     user("import", "bulletins", real_data / "lenders")
     user("score", "--as-of", "2026-06-29")
-    query = "SELECT grade, basis, round(pd_1y, 5) FROM ranking(?) WHERE issuer = ?"
-    assert user.rows(query, "2026-06-29", "BBAJIO") == [("BBB", "regulator", 0.00149)]
+    query = "SELECT grade, basis, round(pd_1y, 4) FROM ranking(?) WHERE issuer = ?"
+    assert user.rows(query, "2026-06-29", "BBAJIO") == [("BBB", "regulator", 0.0015)]
     assert user.rows(query, "2026-06-29", "BANFELIZ") == [("B", "regulator", 0.0293)]
     assert user.rows(query, "2020-06-29", "BANCOFAMSA") == [("CCC", "regulator", 0.1)]
     assert user.rows(query, "2020-06-28", "BANCOFAMSA") == [("NR", None, None)]

@@ -69,14 +69,15 @@ def private_borrowers(db: Database) -> set[str]:
 
 
 def first_known(db: Database, issuers: Sequence[str], as_of: date) -> dict[str, date]:
-    """The first day with a price, a statement or a loan of each of some lenders. For one that the
-    user added, it is at the latest the day on which it was first graded, or else the as-of date."""
+    """The first day with a price, statement, loan or rating of each of some lenders. For one that
+    the user added, it is at the latest the day on which it was first graded, or the as-of date."""
     query = """
         WITH own AS (SELECT issuer FROM issuers WHERE source = 'import')
         SELECT issuer, min(date) FROM (
             SELECT issuer, date FROM prices
             UNION ALL SELECT issuer, published + 1 FROM statements
             UNION ALL SELECT issuer, date FROM exposures
+            UNION ALL SELECT issuer, date FROM agency_ratings
             UNION ALL SELECT issuer, $2 FROM own
             UNION ALL SELECT issuer, date FROM grade_history SEMI JOIN own USING (issuer)
             WHERE basis = 'class'

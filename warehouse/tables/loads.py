@@ -105,6 +105,7 @@ def check_listed(db: Database) -> None:
 def mark_undone(db: Database, loaded_at: datetime) -> None:
     db.execute("UPDATE imports SET undone_at = ? WHERE loaded_at = ?", [now(), loaded_at])
     banks.drop_unused(db)
+    banks.follow_names(db)
     statements.settle_split_basis(db, afresh=True)
     statements.derive(db)
 

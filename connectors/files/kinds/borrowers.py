@@ -13,13 +13,14 @@ from zlib import crc32
 
 import pandas as pd
 
+from connectors.cnbv.banks import is_known_bank, known_bank
 from connectors.errors import InputError
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import key, names
 from connectors.files.kinds.identities import Identity, identity, identity_cells
 from connectors.files.kinds.near_misses import NearMisses
-from connectors.issuers import Directory, Identifier, Issuer
-from connectors.legal_names import LegalName, is_financial, words_of
+from connectors.issuers import Directory, Identifier, Issuer, is_financial_firm
+from connectors.legal_names import LegalName, words_of
 
 _SECTOR = names("sector, industria, industry")
 _PLACED = ["issuer", "question", "called", "rfc", "client"]
@@ -74,15 +75,18 @@ def listing_of(directory: Directory) -> bytes | None:
 
 
 def _add_borrower(directory: Directory, who: Identity, sector: str | None) -> Issuer:
-    """Give a new borrower a key that has a digit, which tells it from a key that a person chose."""
+    """Give a new borrower a key that has a digit, which tells it from a key that a person chose.
+    A known bank gets the key that a bulletin would give it."""
     initials = re.sub(r"[^A-Z0-9]", "", LegalName.of(who.called).stem.upper())[:12] or "C"
     numbered = f"C-{who.client}" if re.fullmatch(r"[A-Z\d-]{0,17}\d", who.client or "") else ""
-    key_, count = who.rfc or numbered, crc32(who.called.upper().encode())
+    bank = known_bank(who.called) if is_known_bank(who.called) else None
+    key_, count = bank.issuer if bank else who.rfc or numbered, crc32(who.called.upper().encode())
     while not key_ or directory.find(key_):
         key_, count = f"{initials}-{count % 100_000:05}", count + 1
-    directory.add(issuer := Issuer(key_, who.name, sector=sector))
-    for kind, value in who.numbers or [("name", who.called.upper())]:
-        directory.identify(Identifier(kind, value, key_))
+    kind = "financial" if is_financial_firm(who.called) else "corporate"
+    directory.add(issuer := Issuer(key_, who.name, sector=sector, kind=kind))
+    for identifier in who.numbers or [("name", who.called.upper())]:
+        directory.identify(Identifier(*identifier, key_))
     return issuer
 
 
@@ -191,7 +195,7 @@ class _Roll:
         return issuer
 
     def _add(self, row: int, who: Identity) -> Issuer:
-        sector = self._sectors.get(row) or ("Financials" if is_financial(who.called) else None)
+        sector = self._sectors.get(row) or ("Financials" if is_financial_firm(who.called) else None)
         self._added.append(_add_borrower(self._directory, who, sector))
         return self._added[-1]
 

@@ -10,8 +10,14 @@ from connectors.files.cells.checks import refuse, unique
 from connectors.files.cells.table import Table
 from connectors.files.cells.words import names
 from connectors.files.kinds.identities import CLIENT, GROUP, RFC, groups_in
-from connectors.issuers import KINDS, Directory, as_client, as_rfc, is_generic_rfc
-from connectors.legal_names import is_financial
+from connectors.issuers import (
+    KINDS,
+    Directory,
+    as_client,
+    as_rfc,
+    is_financial_firm,
+    is_generic_rfc,
+)
 
 _ISSUER = names("issuer, emisora, clave, clave emisora, clave de cotizacion, clave de pizarra")
 _TEXTS = (
@@ -108,7 +114,7 @@ def _identifiers(table: Table, frame: pd.DataFrame, directory: Directory) -> pd.
 def _with_lenders(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """Where no kind is given, a lender's legal name makes the issuer financial."""
     frame = frame.assign(name=frame.get("name"), kind=frame.get("kind"))
-    lenders = frame["kind"].isna() & frame["name"].map(is_financial, "ignore").fillna(False)
+    lenders = frame["kind"].isna() & frame["name"].map(is_financial_firm, "ignore").fillna(False)
     if len(named := frame["name"][lenders.astype(bool)]):
         table.warnings.append(
             f"Taken as financial by the name, and so not graded from statements: {len(named):,}, "

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from connectors.cnbv.banks import bank_identity, known_bank
+from connectors.cnbv.banks import is_known_bank
 from connectors.issuers import Directory, Issuer
 from connectors.legal_names import is_other_lender
 from flows.steps.score import statement_scores
@@ -22,22 +22,21 @@ _READ = {"published": "M8[D]", "leverage": "f8", "return_on_assets": "f8"}
 
 
 def update_bank_scores(db: Database, directory: Directory, fix: Quotes) -> None:
-    """Score every bank, inside the caller's transaction. A borrower that was added under a bank's
-    name, before any bulletin came, gets that bank's scores too."""
-    held, parts = bank_reads.bulletins(db), []
-    months, published = np.array([list(held), list(held.values())], "M8[D]")
+    """Score every bank, inside the caller's transaction. Where the user has a second financial
+    issuer under one of a bank's names, that gets its scores too."""
+    held, rows = bank_reads.bulletins(db), []
     takers: dict[str | None, list[str]] = {}
     for one in directory if held else ():
-        if one.name and not (directory.is_listed(one) or directory.has("bank", one)):
+        if one.kind == "financial" and one.name and not (one.ticker or directory.has("bank", one)):
             takers.setdefault(directory.bank(one.name), []).append(one.issuer)
     for key, own in bank_reads.figures(db).groupby("issuer"):
         figures = {name: own[name].to_numpy() for name in own}
         figures |= {name: own[name].to_numpy("M8[D]") for name in ("period_end", "published")}
         figures["category"] = own["category"].to_numpy(object, na_value=None)
-        scores = pd.DataFrame(score_bank(figures, months, published, fix))
-        issuers = (key, *takers.get(str(key), ()))
-        parts += [scores.assign(issuer=issuer, figures_of=key) for issuer in issuers]
-    banks.replace_scores(db, pd.concat(parts) if parts else pd.DataFrame())
+        scores = score_bank(figures, held, fix)
+        for issuer in (key, *takers.get(str(key), ())):
+            rows += [score | {"issuer": issuer, "figures_of": key} for score in scores]
+    banks.replace_scores(db, pd.DataFrame(rows))
 
 
 def other_lenders(db: Database, issuers: Sequence[Issuer], as_of: date) -> dict[str, Lender]:
@@ -59,7 +58,5 @@ def _lender(since: date, sheets: pd.DataFrame) -> Lender:
 
 def _lends(issuer: Issuer) -> bool:
     called = f"{issuer.name or issuer.issuer} {issuer.sector or ''}"
-    is_bank = known_bank(issuer.name or "") and bank_identity(issuer.name or "")
-    return (
-        issuer.kind == "financial" and not is_bank and is_other_lender(called, bool(issuer.ticker))
-    )
+    is_candidate = issuer.kind == "financial" and not is_known_bank(issuer.name or issuer.issuer)
+    return is_candidate and is_other_lender(called, bool(issuer.ticker))

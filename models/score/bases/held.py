@@ -27,6 +27,4 @@ def of_bucket(bucket: NDArray[np.intp], trades: NDArray[np.bool_]) -> Floats:
 
 
 def floor(found: Evidence, method: Method) -> Floats:
-    """A bank's share has no part in its PD, whether it trades or not."""
-    pd = np.maximum(found["held"], np.nan_to_num(found["idle"]))
-    return np.where(np.isnan(found["regulator"]), pd, np.nan)
+    return np.maximum(found["held"], np.nan_to_num(found["idle"]))

@@ -1,4 +1,4 @@
-"""The floor for a lender that is no bank and has no rating. It is judgement, and no measurement."""
+"""The floor for a lender that is no bank. It is judgement, and no measurement."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def evidence(on: BorrowerDays, method: Method) -> Evidence:
     """The higher of B's default rate and the shorter `bankruptcy_pd` of the last statement.
 
     That one stands however old it is, so that a lender gains nothing by ceasing to report. Income
-    that is not known counts as zero.
+    that is not known counts as zero. A rated lender has this floor only if its statement raises it.
     """
     if not (lender := on.borrower.lender):
         return {"class": np.full(len(on.date), np.nan)}
@@ -36,7 +36,7 @@ def evidence(on: BorrowerDays, method: Method) -> Evidence:
     }
     pds = bankruptcy_pd(dict.fromkeys(RANGES, np.nan) | known)[0]
     filed = pick(pds, last_by(lender.published + _DAY, on.date), np.nan)
-    counts = (on.date >= lender.since) & (rating.worst(on, method) < 0)
+    counts = (on.date >= lender.since) & ((rating.worst(on, method) < 0) | (filed > CLASS_PD))
     return {"class": np.where(counts, np.fmax(CLASS_PD, filed), np.nan)}
 
 

@@ -20,11 +20,12 @@ def days(borrower: Borrower) -> Dates:
 
 def evidence(days: BorrowerDays, method: Method) -> Evidence:
     """The default rate of its global notch. A rating of default counts as CCC, since only the user
-    records one."""
+    records one. A lender's is a floor however good, since it takes the place of its class's."""
     notches = np.array([_global(one, method) for one in days.borrower.ratings], float)
     notch = pick(notches, worst(days, method), np.nan)
     pd = notch_default_rate(NOTCHES["AAA"] + 1 - notch)
-    return {"rating": pd, "weak_rating": np.where(notch <= _BEST_WEAK, pd, np.nan)}
+    is_floor = (notch <= _BEST_WEAK) | bool(days.borrower.lender)
+    return {"rating": pd, "weak_rating": np.where(is_floor, pd, np.nan)}
 
 
 def worst(days: BorrowerDays, method: Method) -> NDArray[np.intp]:

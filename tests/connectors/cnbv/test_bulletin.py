@@ -385,7 +385,10 @@ def test_sheets_of_different_months_are_refused(sheet, month, said):
 def test_a_heading_with_no_month_under_it_is_not_its_neighbours():
     rows = book()
     row_of(rows["Pm2"], "2025-04-01")[20] = None
-    assert "no headings 'Captación total' over months" in refusal(rows)
+    found = read_bulletin(packed(rows), "file.xlsx")
+    assert found.banks["funding"].isna().all() and "'Captación total'" in found.warnings[0]
+    row_of(rows["Pm2"], "2025-04-01")[26] = None
+    assert "'Capital contable'" in refusal(rows)
 
 
 def test_icaps_with_no_date_are_refused():

@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 from models.score.bank_scores import bank_notch, is_weak
+from models.score.bases import one_pd
 from models.score.default_rates import notch_default_rate
+from models.score.method import Method
+from models.settings import ModelSettings
 
 
 @pytest.mark.parametrize(
@@ -33,3 +36,12 @@ def test_the_warning_on_the_real_panel_gives_the_counts_of_its_trial(real_data):
     ahead = (pd.to_datetime(panel["bank"].map(failed)) - panel["period_end"]).dt.days - 60
     weak = is_weak(panel["icap"] / 100, panel["imor"] / 100, panel["net_income_ytd"]) & ~(ahead < 0)
     assert ((~(ahead < 0)).sum(), weak.sum(), (weak & (ahead <= 365)).sum()) == (7591, 225, 21)
+
+
+def test_a_share_moves_a_banks_pd_only_once_it_is_held_and_never_lowers_a_class():
+    calm, crashed = {"market": np.array([0.0004])}, {"held": np.array([0.2612])}
+    bank = {"regulator": np.array([0.0015])}
+    method = Method.of(ModelSettings(), 0.25)
+    assert one_pd(bank | {"market": np.array([0.65])}, method)[0] == [0.0015]
+    assert one_pd(bank | crashed, method)[0] == [0.2612]
+    assert one_pd(calm | {"class": np.array([0.0293])}, method)[0] == [0.0293]

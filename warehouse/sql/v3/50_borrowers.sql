@@ -49,7 +49,7 @@ ALTER TABLE grade_history ADD COLUMN agency VARCHAR; -- The agency whose rating 
 ALTER TABLE grade_history ADD COLUMN agency_rating VARCHAR; -- That rating, as the agency writes it.
 ALTER TABLE grade_history ADD COLUMN rated_on DATE; -- The day of that rating.
 ALTER TABLE grade_history ADD COLUMN pd_from_rating DOUBLE; -- The one-year PD that that rating alone implies, as a fraction.
-ALTER TABLE grade_history ADD COLUMN rating_is_floor BOOLEAN; -- True if that rating is B+ or worse on the global scale, so that pd_1y is at least its PD.
+ALTER TABLE grade_history ADD COLUMN rating_is_floor BOOLEAN; -- True if that rating is B+ or worse on the global scale, or is that of a lender that is no bank, so that pd_1y is at least its PD.
 ALTER TABLE grade_history ADD COLUMN national_equivalent VARCHAR; -- The national-scale ratings that stand for grade, by the setting national_scale, which is an assumption.
 
 ALTER TABLE alerts ADD COLUMN ratings STRUCT(agency VARCHAR, before VARCHAR, after VARCHAR)[]; -- For an alert on ratings, each that was cut, was withdrawn or grew too old.

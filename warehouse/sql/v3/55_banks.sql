@@ -51,12 +51,12 @@ CREATE TABLE bank_scores (
     bank_signs VARCHAR[] NOT NULL, -- What is amiss with a bank: weak (thin capital, with a loss or many bad loans), category (other than I), missing (from the bulletin), no_icap or too_old.
     usd_mxn DOUBLE, -- The FIX that turned its assets into dollars. NULL where none is held, and 20 is assumed.
     icap DOUBLE, -- A bank's capital over risk-weighted assets, as last given, as a fraction.
-    imor DOUBLE, -- A bank's bad loans over loans, as a fraction.
+    imor DOUBLE, -- A bank's bad loans over loans, as last given, as a fraction.
     net_income_ytd DOUBLE, -- A bank's net income since January, as last given, in pesos.
     category VARCHAR -- A bank's category by capital, as last given.
 );
 
-ALTER TABLE grade_history ADD COLUMN pd_from_class DOUBLE; -- For an unrated lender that is no bank, the least PD of its class, as a fraction.
+ALTER TABLE grade_history ADD COLUMN pd_from_class DOUBLE; -- For a lender that is no bank, the least PD of its class, as a fraction.
 
 ALTER TABLE alerts ADD COLUMN bank STRUCT(bank_signs VARCHAR[], bank_period_end DATE, icap DOUBLE, imor DOUBLE, net_income_ytd DOUBLE, category VARCHAR); -- For an alert on a bank, its figures then, as in bank_scores.
 
