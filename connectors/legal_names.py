@@ -17,8 +17,9 @@ _FINANCIAL = re.compile(
     r"|microfinanciera|aseguradora|afianzadora|(?<!agente de )seguros|fianzas)\b"
 )
 _LENDS = re.compile(
-    r"sofom|sofipo|fhipo|\b(sofol|sofinco|socap|sfp|enr|financiera|microfinanciera|credito|caja"
-    r"|prestamos?|arrendadora|factoraje|hipotecaria|leasing|lender)\b"
+    r"sofom|sofipo|fhipo|\b(sofol|sofinco|socap|sfp|enr|financiera|microfinanciera|credito"
+    r"|caja (popular|solidaria|de ahorros?)|prestamos?"
+    r"|arrendadora|factoraje|hipotecaria|leasing|lender)\b"
 )
 # Financial firms that are banks, or whose business is not to lend.
 _NO_LENDER = re.compile(
@@ -55,11 +56,11 @@ def is_financial(name: str) -> bool:
     return bool(_FINANCIAL.search(" ".join(words_of(name))))
 
 
-def is_other_lender(description: str, listed: bool) -> bool:
+def is_other_lender(description: str, presumed: bool) -> bool:
     """Whether a financial firm lends and is no bank, by its name and sector. If they do not say,
-    it is taken for a lender unless it is `listed` or a financial group."""
+    it does only where that is `presumed`, and it is no financial group."""
     words = " ".join(words_of(description))
     if re.search("sofom|sofipo", words):
         return True
-    must_say_so = listed or "grupo financiero" in words
+    must_say_so = not presumed or "grupo financiero" in words
     return not _NO_LENDER.search(words) and (not must_say_so or bool(_LENDS.search(words)))

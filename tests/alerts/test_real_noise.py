@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -37,8 +38,9 @@ def wider(real_data, tmp_path_factory):
             file = user.home.root / file.stem
             file.write_bytes(gzip.decompress((real_data / name).read_bytes()))
         user("import", kind, file)
-    user("score", "--as-of", "2026-03-04")
-    # `validate` must find these grades again, once the ratings have changed some of them.
+    with mock.patch("flows.steps.score.lenders.other_lenders", return_value={}):
+        user("score", "--as-of", "2026-03-04")
+    # `validate` must find these grades again, once ratings and the lenders' class have moved some.
     years = " UNION ALL ".join(f"FROM ranking(DATE '{year}-12-31')" for year in range(1985, 2025))
     user.unrated_years = user.frame(f"""
         SELECT year(as_of) AS year, kind, grade, pd_1y,

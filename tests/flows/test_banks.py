@@ -28,7 +28,7 @@ class Desk:
     """A home with no other data than the FIX, whose nights ask CNBV alone."""
 
     def __init__(self, folder, cnbv):
-        self.cnbv, self.user, self._mailed = cnbv, User(folder), 0
+        self.cnbv, self.user, self._told = cnbv, User(folder), 0
         self.configure()
         self.user.give("rates", {"series": "usd_mxn", "date": ["2024-12-02"], "value": 18.0})
 
@@ -51,15 +51,14 @@ class Desk:
             return load_history(run) if history else fetching.finish("cnbv")
 
     def night(self, month, days=60):
-        """The night some days after a month. It gives the kinds of the alerts that were mailed."""
+        """The night some days after a month. It gives the kinds of the alerts that are new."""
         self.outcome = self.fetch(month + timedelta(days))
         return self.score(month + timedelta(days))
 
     def score(self, day):
         self.user("score", "--as-of", day)
-        self.user("notify")
         kinds = self.user.rows("SELECT kind FROM alerts WHERE NOT historical ORDER BY rowid")
-        news, self._mailed = kinds[self._mailed :], len(kinds)
+        news, self._told = kinds[self._told :], len(kinds)
         return {kind for (kind,) in news}
 
     def standing(self, issuer="BANCOYERMO"):
@@ -111,6 +110,7 @@ def test_a_warning_names_its_figures_and_outlasts_a_missing_icap(following):
     desk = following
     desk.publish(FEB, WEAK)
     assert desk.night(FEB) == {"bank_warning", "grade_downgrade", "pd_rise"}
+    desk.user("notify")
     mail = " ".join(body(desk.user.outbox()[-1]).split())
     assert "(ICAP) 11.34%, bad loans (IMOR) 16.99%, a loss of MXN 120 m in the year to Feb" in mail
 

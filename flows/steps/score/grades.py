@@ -81,11 +81,12 @@ def read_borrowers(
 ) -> dict[str, Borrower]:
     """What is known of some issuers on a day, or else on the last day scored."""
     as_of, banks = as_of or scores.scored_through(db) or date.min, bank_reads.scores(db)
-    others = lenders.other_lenders(db, [one for one in issuers if one.issuer not in banks], as_of)
     statements = statement_scores.stored(db, [one.issuer for one in issuers])
     defaults, cures = grade_inputs.defaults(db), grade_inputs.cures(db)
     private, no_dates = grade_inputs.private_borrowers(db), NO_QUOTES.date
     arrears, ratings = grade_inputs.arrears(db), grade_inputs.ratings(db)
+    no_banks = [one for one in issuers if one.issuer not in banks]
+    others = lenders.other_lenders(db, no_banks, private, as_of)
     return {
         one.issuer: Borrower(
             one.kind == "financial",

@@ -39,9 +39,11 @@ def update_bank_scores(db: Database, directory: Directory, fix: Quotes) -> None:
     banks.replace_scores(db, pd.DataFrame(rows))
 
 
-def other_lenders(db: Database, issuers: Sequence[Issuer], as_of: date) -> dict[str, Lender]:
+def other_lenders(
+    db: Database, issuers: Sequence[Issuer], private: set[str], as_of: date
+) -> dict[str, Lender]:
     """Those of some issuers, none of which is in the bulletins, that lend and are no banks."""
-    keys = [one.issuer for one in issuers if _lends(one)]
+    keys = [one.issuer for one in issuers if _lends(one, one.issuer in private)]
     since = grade_inputs.first_known(db, keys, as_of)
     rows = pd.DataFrame(columns=["issuer", *_READ])
     if filed := grade_inputs.with_statements(db, list(since), as_of):
@@ -56,7 +58,7 @@ def _lender(since: date, sheets: pd.DataFrame) -> Lender:
     )
 
 
-def _lends(issuer: Issuer) -> bool:
+def _lends(issuer: Issuer, is_private: bool) -> bool:
     called = f"{issuer.name or issuer.issuer} {issuer.sector or ''}"
     is_candidate = issuer.kind == "financial" and not is_known_bank(issuer.name or issuer.issuer)
-    return is_candidate and is_other_lender(called, bool(issuer.ticker))
+    return is_candidate and is_other_lender(called, is_private and bool(issuer.name))

@@ -1,6 +1,7 @@
 """Backing up, restoring and rebuilding."""
 
 import shutil
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -76,14 +77,15 @@ def test_rows_whose_documents_are_lost_or_spoiled_are_kept(world, history):
 
 
 def test_rows_that_a_parser_no_longer_gives_are_kept(world, history, monkeypatch):
-    parse = rebuild._PARSERS["banxico"]
+    parse = rebuild.SOURCES["banxico"].parse
 
     def forgetful(entry, issuers):
         batch = parse(entry, issuers)
         batch.tables["rates"] = batch.tables["rates"].query("series != 'usd_mxn'")
         return batch
 
-    monkeypatch.setitem(rebuild._PARSERS, "banxico", forgetful)
+    banxico = replace(rebuild.SOURCES["banxico"], parse=forgetful)
+    monkeypatch.setitem(rebuild.SOURCES, "banxico", banxico)
     assert "120 rows that the archive no longer gives" in world.user("rebuild").stderr
     assert contents(world.home.published, OWN_RECORD) == history
 

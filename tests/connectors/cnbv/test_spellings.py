@@ -28,7 +28,7 @@ def test_a_name_finds_its_bank_before_any_bulletin(name, key):
 
 def test_of_the_listed_financial_issuers_only_these_lend_and_are_no_banks():
     financial = (one for one in shipped_issuers() if one.kind == "financial")
-    lenders = {one.issuer for one in financial if is_other_lender(one.name, listed=True)}
+    lenders = {one.issuer for one in financial if is_other_lender(one.name, presumed=False)}
     assert lenders == {"CREAL", "FHIPO", "FINDEP", "UNIFIN"}
-    assert is_other_lender("Arrendadora Ceiba SA de CV Grupo Financiero Ceiba", listed=False)
-    assert not is_other_lender("Grupo Financiero Ceiba", listed=False)
+    assert is_other_lender("Arrendadora Ceiba SA de CV Grupo Financiero Ceiba", presumed=True)
+    assert not is_other_lender("Grupo Financiero Ceiba", presumed=True)

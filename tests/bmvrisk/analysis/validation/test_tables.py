@@ -40,7 +40,7 @@ def test_csv_and_json_hold_the_same_rows(demo):
     tables = json.loads(as_json.stdout, parse_constant=pytest.fail)
     sheet = pd.read_csv(io.StringIO(demo(*flags, "csv").stdout))
     assert dict(sheet["table"].value_counts()) == {
-        name: len(rows) for name, rows in tables.items() if name != "rating_dates"
+        name: len(rows) for name, rows in tables.items() if name not in ("rating_dates", "banks")
     }
     assert sheet["auc"].dropna().tolist() == pytest.approx([row["auc"] for row in tables["auc"]])
     assert "This needs three issuers with a grade" in as_json.stderr
