@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
 
-from models.scale import OLDEST_BULLETIN, rests_on_share
+from models.scale import DISTRESSED, OLDEST_BULLETIN, rests_on_share
 from reports import bank_words, standing, words
-from reports.dossier import GRAVE_FLAGS, Row
+from reports.dossier import GRAVE_FLAGS, Row, is_liquid
 from reports.words import Language, Phrase
 
 _TEXT = words.phrases("notes")
@@ -63,6 +63,8 @@ def _on_lender(row: Row) -> Iterator[Note]:
     if row["basis"] == "regulator" and "missing" not in row["bank_signs"]:
         is_old = row["as_of"] - row["bank_period_end"] > OLDEST_BULLETIN
         yield _note("bulletin", Gravity(1 + is_old), day=row["bank_period_end"])
+    if row["basis"] == "regulator" and is_liquid(row) and row["bucket"] in DISTRESSED:
+        yield _note("share_worse", Gravity.GRAVE, letter=row["bucket"])
     if row["basis"] == "class":
         yield _note("class", Gravity.PLAIN)
 

@@ -22,7 +22,8 @@ def split_pd_move(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[s
     Source: the Shapley value.
     """
     whole = after["pd_1y"] - before["pd_1y"]
-    for outside in ("default", "arrears", "rating", "class"):
+    floors = ("class", "rating") if after["basis"] == "class" else ("rating", "class")
+    for outside in ("default", "arrears", *floors):
         if outside in (before["basis"], after["basis"]):
             return {outside: whole}
     if "regulator" in (before["basis"], after["basis"]):

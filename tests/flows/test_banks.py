@@ -257,7 +257,8 @@ def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
     )
     desk.user.give("statements", sheets)
     desk.user.give(
-        "ratings", {"issuer": ["UNIDA"], "date": "2025-01-15", "agency": "Fitch", "rating": "BB"}
+        "ratings",
+        {"issuer": ["UNIDA", "ROTA"], "date": "2025-01-15", "agency": "Fitch", "rating": "BB"},
     )
     desk.score(JUN)
     found = {
@@ -271,6 +272,9 @@ def test_an_unrated_lender_gets_the_floor_of_its_class_and_is_told_so(desk):
         "UNIDA": ("BB", "rating", 0.0056),
         "SEGURA": ("NR", None, None),
     }
+    assert desk.user.rows("SELECT rating_is_floor FROM risk_latest WHERE issuer = 'UNIDA'") == [
+        (True,)
+    ]
     assert "rate for its class of lender" in " ".join(desk.user("show", "SANA").stdout.split())
 
 
