@@ -5,6 +5,7 @@ from flows.runtime.prefect_environment import switch_off_telemetry
 switch_off_telemetry()
 
 import re  # noqa: E402
+import time  # noqa: E402
 from contextlib import suppress  # noqa: E402
 from datetime import date  # noqa: E402
 from functools import partial  # noqa: E402
@@ -24,6 +25,8 @@ from flows.runtime.settings import without_secrets  # noqa: E402
 __all__ = ["nightly"]
 
 _MOST_PROBLEMS = 50
+# Prefect starts a task's clock a little before the task's own code runs.
+_NEARLY = 0.9
 
 
 class StepFailed(Exception):
@@ -81,14 +84,19 @@ def _as_task(home: Home, name: str, step: Step, seconds: float) -> None:
     )
     def wrapped() -> None:
         raised.clear()
+        start = time.monotonic()
         try:
             outcome = step()
-        except Exception as error:
-            if is_interrupt(error):
-                raise KeyboardInterrupt from None
+        except Exception as caught:
+            error = caught
+            if is_interrupt(caught):
+                # The task's time limit comes by a signal too, which DuckDB reports like Ctrl-C.
+                if time.monotonic() - start < _NEARLY * seconds:
+                    raise KeyboardInterrupt from None
+                error = TimeoutError(f"{name} took over {seconds:g} s")
             raised.append(error)
             failure = StepFailed(without_secrets(home, f"{type(error).__name__}: {error}"))
-            failure.passing = isinstance(error, OSError | MemoryError)
+            failure.passing = isinstance(caught, OSError | MemoryError)
             raise failure from None
         if failures := [one.message for one in outcome.problems if one.severity == "failure"]:
             raise StepFailed(failures[0])

@@ -37,7 +37,10 @@ def message_and_exit_code(error: BaseException) -> tuple[str, int]:
 
 
 def is_interrupt(error: BaseException | None) -> bool:
-    """Whether Ctrl-C is behind it: DuckDB and others wrap that in errors of their own."""
+    """Whether Ctrl-C is behind it. Libraries wrap that in errors of their own, and DuckDB says only
+    that a signal stopped its query."""
     while error and not isinstance(error, KeyboardInterrupt):
+        if isinstance(error, RuntimeError) and str(error) == "Query interrupted":
+            return True
         error = error.__cause__ or error.__context__
     return error is not None

@@ -9,6 +9,7 @@ import pytest
 
 from flows import pipeline
 from flows.runtime import calendar, health
+from flows.runtime.failures import is_interrupt
 from flows.runtime.settings import load_settings
 from tests.fixtures.world import OPERATOR, RISK, TODAY, WATCHLIST, exit_code, forked
 from tests.homes import MAIN_MODEL, ONLY_IMPORTED, User, body, closes, price_rows, rate_rows, sheet
@@ -139,8 +140,10 @@ def test_a_prefect_server_that_is_down_is_mailed(world, monkeypatch):
 
 
 def test_runs_that_keep_being_cut_short_are_mailed(world, monkeypatch):
+    causes = iter([KeyboardInterrupt(), None, None])  # DuckDB 2 does not give the cause.
+
     def interrupt(run):
-        raise RuntimeError("Query interrupted") from KeyboardInterrupt()
+        raise RuntimeError("Query interrupted") from next(causes)
 
     monkeypatch.setattr(pipeline, "_score", interrupt)
     for mailed in (0, 0, 1):
@@ -214,3 +217,21 @@ def test_plain_status_imports_nothing_heavy(world):
     # Typer itself imports pydantic's core. The settings' models are what would cost time.
     heavy = (b"pandas", b"numpy", b"prefect", b"pydantic_settings", b"flows.runtime.settings")
     assert not [name for name in heavy if name in done.stderr]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_query_that_its_tasks_time_limit_stops_is_a_failure_and_no_ctrl_c(user):
+    def stopped():
+        raise RuntimeError("Query interrupted")
+
+    def check():
+        from flows import nightly
+
+        nightly.task = lambda **options: lambda step: step
+        with pytest.raises(KeyboardInterrupt):
+            nightly._as_task(user.home, "score", stopped, 3600)
+        with pytest.raises(TimeoutError, match="score took over 0 s") as raised:
+            nightly._as_task(user.home, "score", stopped, 0)
+        assert not is_interrupt(raised.value)
+
+    assert exit_code(forked(check)) == 0
