@@ -169,6 +169,11 @@ def _as_replayed(day: Day, replayed: Memory, told: Memory) -> Memory:
     return replayed
 
 
+def as_told(day: Day, replayed: Memory, told: Memory) -> Memory:
+    """A `settle` that keeps any memory there is, so that late history never hides news."""
+    return told or replayed
+
+
 def _nothing_withdrawn(day: Day, told: Memory, correction: Correction) -> Withdrawal:
     return told, None
 

@@ -16,6 +16,7 @@ from flows.runtime.home import Home
 from flows.runtime.settings import load_settings
 from flows.runtime.storing import store
 from flows.runtime.writer import open_writer
+from tests.homes import COMMAND
 from warehouse.connection import now, transaction
 
 
@@ -40,8 +41,7 @@ def store_panel(home: Home, data: Path) -> None:
 
 def main(data: Path, folder: Path) -> None:
     def run(*arguments: object) -> None:
-        command = Path(sys.executable).with_name("bmvrisk")
-        subprocess.run([command, "--home", folder, *map(str, arguments)], check=True)
+        subprocess.run([COMMAND, "--home", folder, *map(str, arguments)], check=True)
 
     run("import", "rates", data / "market" / "rates.csv")
     store_panel(Home(folder), data)

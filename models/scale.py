@@ -41,6 +41,8 @@ NOTCHES = {
 }
 # A rating this old counts no more.
 RATING_LIFE = dt.timedelta(550)
+# The regulator's categories of a bank's capital, from the best down.
+BANK_CATEGORIES = ("I", "II", "III", "IV", "V")
 # After this, the next bulletin is overdue: its month and 100 days. The slowest seen took 83.
 OLDEST_BULLETIN = dt.timedelta(130)
 

@@ -7,15 +7,13 @@ from collections.abc import Collection
 
 from numpy.typing import NDArray
 
-from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal
+from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal, as_told
 from alerts.timeline import Timeline
 from alerts.told import Memory
-from models.scale import BankScore
+from models.scale import BANK_CATEGORIES, BankScore
 
 WARNING = Kind("bank_warning", grave=True)
 MISSING = Kind("bank_missing", grave=True)
-
-_CATEGORIES = ("I", "II", "III", "IV", "V")
 
 
 def _rule(kind: Kind, watched: Collection[str]) -> Rule:
@@ -25,8 +23,8 @@ def _rule(kind: Kind, watched: Collection[str]) -> Rule:
         """A category stands for those above it too, so that only a fall is news."""
         score = _in_force(day)
         signs = {sign for sign in (score.bank_signs if score else ()) if sign in watched}
-        if score and "category" in signs and score.category in _CATEGORIES:
-            signs |= set(_CATEGORIES[: _CATEGORIES.index(score.category) + 1])
+        if score and "category" in signs and score.category in BANK_CATEGORIES:
+            signs |= set(BANK_CATEGORIES[: BANK_CATEGORIES.index(score.category) + 1])
         return signs
 
     def judge(day: Day, told: Memory) -> Verdict:
@@ -48,7 +46,7 @@ def _rule(kind: Kind, watched: Collection[str]) -> Rule:
         (kind,),
         judge,
         _bulletins_passed,
-        settle=lambda day, replayed, told: told or replayed,
+        settle=as_told,
         withdraw=withdraw,
         on_new_method=lambda day, told, old_pd: told or {"signs": []},
     )

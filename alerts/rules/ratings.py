@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from numpy.typing import NDArray
 
-from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal
+from alerts.rule import Correction, Day, Kind, Rule, Terms, Verdict, Withdrawal, as_told
 from alerts.timeline import Timeline, known
 from alerts.told import Memory
 from models.scale import Rating
@@ -130,7 +130,7 @@ def _rule(
         (kind,),
         judge,
         _signs,
-        settle=lambda day, replayed, told: told or replayed,
+        settle=as_told,
         withdraw=withdraw,
         on_new_method=lambda day, told, old_pd: told or judge(day, {})[0],
     )

@@ -11,6 +11,7 @@ from connectors.errors import InputError
 from connectors.files.cells.dates import parse_date
 from connectors.files.cells.grid import UNCALCULATED, Grid
 from connectors.files.cells.words import plain, stated_scale
+from models.scale import BANK_CATEGORIES
 
 AGAIN = "Download the month's Boletín Estadístico de Banca Múltiple again from CNBV."
 REPORT = f"{AGAIN} If that is refused too, its layout is new: update bmvrisk, or report it."
@@ -40,7 +41,6 @@ _NOTE = re.compile(r"\d+/|\*|n\. ?[a-z]\b|(notas?|fuente)\b", re.I)
 _SYSTEM = re.compile(r"(sistema|total|banca multiple)\b")
 # A footnote mark can join the year: `20261/`.
 _MONTH_AND_YEAR = re.compile(r"\b([a-z]+) (?:del? ?)?(20\d\d)")
-_CATEGORIES = ("I", "II", "III", "IV", "V")
 # How far down a sheet its dates may stand.
 _TOP = 30
 
@@ -299,7 +299,8 @@ def _first_row(sheet: Sheet, top: int, names: int) -> int:
     return next(
         at
         for at, cells in enumerate(sheet.cells[top + 1 :], top + 1)
-        if _is_name(cells[names]) and (_has_number(cells[names:]) or set(cells) & set(_CATEGORIES))
+        if _is_name(cells[names])
+        and (_has_number(cells[names:]) or set(cells) & set(BANK_CATEGORIES))
     )
 
 
@@ -336,7 +337,7 @@ def _row(
     numeral = "" if category is None else without_marks(cells[category])
     if _GAP.fullmatch(numeral):
         return Row(at + 1, name, formerly, figures)
-    if numeral not in _CATEGORIES:
+    if numeral not in BANK_CATEGORIES:
         raise sheet.refusal(fault("category", numeral, "one of I to V"), at + 1)
     return Row(at + 1, name, formerly, figures, category=numeral)
 

@@ -1,6 +1,5 @@
 """A filing's debt annex (800001): what the issuer owes, when, and in which currency."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -53,12 +52,7 @@ def _cells(facts: Sequence[Fact], end: date) -> dict[frozenset[str], float]:
     for fact in facts:
         if fact.end != end or NO_LENDER not in fact.members:
             continue
-        try:
-            amount = float(fact.value)
-        except ValueError:
-            amount = math.nan
-        if not math.isfinite(amount):
-            raise InputError(f"its {fact.concept} is {fact.value[:40]!r}, not a plain number")
+        amount = fact.number()
         if cells.setdefault(fact.members - {NO_LENDER}, amount) != amount:
             raise InputError(f"it gives a cell of {fact.concept} twice, and differently")
     return cells

@@ -4,6 +4,7 @@ Facts with dimensions are left out, but for the totals of the debt annex.
 """
 
 import json
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -50,6 +51,13 @@ class Fact:
     end: date
     unit: str | None = None
     members: frozenset[str] = frozenset()
+
+    def number(self, remedy: str = "") -> float:
+        """Its value as a finite number. Any other is refused, with `remedy` after the cause."""
+        with suppress(ValueError):
+            if math.isfinite(number := float(self.value)):
+                return number
+        raise InputError(f"its {self.concept} is {self.value[:40]!r}, not a plain number{remedy}")
 
 
 def year_before(end: date) -> date:

@@ -2,7 +2,6 @@
 
 import html
 import json
-import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -308,7 +307,7 @@ def _amount(
     facts: _Facts, concepts: tuple[str, ...], start: date | None, end: date
 ) -> float | None:
     amounts = {
-        _number(fact)
+        fact.number(f". {AGAIN}")
         for concept in concepts
         for fact in facts[concept]
         if (fact.start, fact.end) == (start, end)
@@ -316,15 +315,6 @@ def _amount(
     if len(amounts) > 1:
         raise InputError(f"it gives {concepts[0]} at {end} twice, and differently. {_BY_HAND}")
     return amounts.pop() if amounts else None
-
-
-def _number(fact: Fact) -> float:
-    try:
-        if math.isfinite(number := float(fact.value)):
-            return number
-    except ValueError:
-        pass
-    raise InputError(f"its {fact.concept} is {fact.value[:40]!r}, not a plain number. {AGAIN}")
 
 
 def _check(filing: Filing) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import chain, count
 from typing import Any
 
@@ -108,7 +108,7 @@ def _same(one: float | None, other: float | None) -> bool:
 
 
 def _month_before(month: date) -> date:
-    return date.fromordinal(month.replace(day=1).toordinal() - 1)
+    return month.replace(day=1) - timedelta(1)
 
 
 def _add(name: str, directory: Directory) -> str:

@@ -40,6 +40,11 @@ class Quotes:
         age = (days - self.date[last]).astype(float)
         return np.where(last >= 0, self.value[last], np.nan), np.where(last >= 0, age, np.inf)
 
+    def for_periods(self, period_end: Dates, published: Dates) -> NDArray[np.float64]:
+        """The last value by each period's end, or else by its publication. NaN with neither."""
+        at_end = self.on(period_end)[0]
+        return np.where(np.isnan(at_end), self.on(published)[0], at_end)
+
 
 NO_QUOTES = Quotes(np.array([], dtype="datetime64[D]"), np.array([]))
 

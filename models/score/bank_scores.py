@@ -83,8 +83,7 @@ def _by_month(figures: Columns, fix: Quotes) -> list[dict[str, Any]]:
     )
     imor = np.where(figures["loans"] == 0, np.nan, imor)
     category = figures["category"][_last_given(figures["category"].astype(bool), month)]
-    at_end, at_publication = (fix.on(figures[day])[0] for day in ("period_end", "published"))
-    pesos = np.where(np.isnan(at_end), at_publication, at_end)
+    pesos = fix.for_periods(month, figures["published"])
     assets, liabilities = figures["total_assets"], figures["total_liabilities"]
     notch = bank_notch(assets, liabilities, roa, np.nan_to_num(pesos, nan=ASSUMED_FIX))
     signs = {

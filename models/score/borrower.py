@@ -53,6 +53,10 @@ class Lender:
     leverage: Floats
     return_on_assets: Floats
 
+    @property
+    def counts_from(self) -> Dates:
+        return self.published + _DAY
+
 
 @dataclass(frozen=True)
 class Arrears:

@@ -77,8 +77,7 @@ def rows_of(db: Database, issuers: Sequence[str], fix: Quotes, as_of: date) -> p
         doubted[own] = out_of_scale(*(lines[name][own] for name in checked))
     assets = lines["total_assets"]
     lines["total_assets"] = np.where(doubted, np.nan, assets)
-    at_end, at_publication = (fix.on(lines[day])[0] for day in ("period_end", "published"))
-    pesos = np.where(np.isnan(at_end), at_publication, at_end)
+    pesos = fix.for_periods(lines["period_end"], lines["published"])
     found = score_statements(lines, np.where(lines["in_dollars"], 1, pesos))
     status = np.where(doubted, STATEMENT_STATUSES.index("out_of_scale"), found.status)
     rows = {

@@ -14,12 +14,10 @@ from models.score.statement_fits import RANGES, bankruptcy_pd
 
 CLASS_PD = float(letter_default_rate(LETTERS.index("B")))
 
-_DAY = np.timedelta64(1, "D")
-
 
 def days(borrower: Borrower) -> Dates:
     lender = borrower.lender
-    return np.append(lender.published + _DAY, lender.since) if lender else NO_QUOTES.date
+    return np.append(lender.counts_from, lender.since) if lender else NO_QUOTES.date
 
 
 def evidence(on: BorrowerDays, method: Method) -> Evidence:
@@ -35,7 +33,7 @@ def evidence(on: BorrowerDays, method: Method) -> Evidence:
         "return_on_assets": np.nan_to_num(lender.return_on_assets),
     }
     pds = bankruptcy_pd(dict.fromkeys(RANGES, np.nan) | known)[0]
-    filed = pick(pds, last_by(lender.published + _DAY, on.date), np.nan)
+    filed = pick(pds, last_by(lender.counts_from, on.date), np.nan)
     counts = (on.date >= lender.since) & ((rating.worst(on, method) < 0) | (filed > CLASS_PD))
     return {"class": np.where(counts, np.fmax(CLASS_PD, filed), np.nan)}
 
