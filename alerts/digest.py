@@ -13,8 +13,9 @@ from alerts.subject import subject, subject_parts
 from alerts.wording import Wording
 from reports import mail_chart, words
 from reports.alert_words import is_good
+from reports.cases import review_command
 from reports.dossier import Row
-from reports.folder import FRONT_PAGE, VALIDATION_PAGE
+from reports.folder import FRONT_PAGE, VALIDATION_PAGE, WORKBOOK
 from reports.standing import other_name
 
 MOST_CARDS = 5
@@ -43,7 +44,8 @@ class Book:
 
 @dataclass(frozen=True)
 class Digest:
-    """`has_validation` says that the report at `report_url` has its validation page."""
+    """`has_validation` says that the report at `report_url` has its validation page. `home` is
+    given where commands must name it."""
 
     news: News
     cards: Sequence[Card]
@@ -51,6 +53,7 @@ class Digest:
     book: Book | None = None
     report_url: str | None = None
     has_validation: bool = False
+    home: str | None = None
 
 
 def write_digest(digest: Digest) -> Letter:
@@ -92,6 +95,9 @@ def write_digest(digest: Digest) -> Letter:
             + (say.day(row["newest"]) if row["newest"] else say("no_data"))
             for row in digest.freshness
         ),
+        "commands": {case.issuer: review_command(case.issuer, digest.home) for case in news.cases},
+        "any_command": review_command("ISSUER", digest.home),
+        "workbook": folder and f"{folder}/{WORKBOOK}",
         "most_rows": _MOST_ROWS,
         "chart_ids": chart_ids,
         "chart_width": mail_chart.WIDTH,

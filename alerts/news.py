@@ -8,14 +8,19 @@ from functools import cached_property
 from statistics import median
 
 from alerts.rules import MIGRATIONS
-from models.scale import DISTRESSED, TROUBLED
+from models.scale import DISTRESSED
 from reports import alert_words, standing, words
+from reports.cases import FALLING_DUE, Case, discreet
 from reports.dossier import Row
 from reports.words import Language
 
 # Stands for the `risk_latest` row of a borrower that is no known issuer.
-UNKNOWN: Row = {"grade": "NR", "flags": (), "bank": None, "bank_signs": ()} | dict.fromkeys(
-    ("status", "name", "date", "basis", "pd_1y", "dd", "pd_statements", "indicative_dd")
+UNKNOWN: Row = (
+    {"grade": "NR", "flags": (), "bank": None, "bank_signs": ()}
+    | dict.fromkeys(
+        ("status", "name", "date", "basis", "pd_1y", "dd", "pd_statements", "indicative_dd")
+    )
+    | dict.fromkeys(("model_grade", "model_pd_1y", "override"))
 )
 
 # The flags under which news is called unconfirmed.
@@ -102,6 +107,12 @@ class Entry:
         return None if now is None or before is None else now - before
 
     @property
+    def by_model(self) -> Entry:
+        """The same without overrides, which is what alerts are about."""
+        before = self.before and standing.by_model(self.before)
+        return replace(self, now=standing.by_model(self.now), before=before)
+
+    @property
     def loss_rise(self) -> float | None:
         """The change in expected loss that the PD brought. The lender's own PD brings none."""
         loss = self.stake.default_loss if self.stake else None
@@ -140,6 +151,7 @@ class News:
     The alerts of a weekly summary are those of the week, which have been mailed already.
     `empty_book` names the book that the watchlist follows, if nobody owes anything in it.
     After a change of method, `method_moves` has each issuer's answer by the old and by the new.
+    `cases` are the open ones of the watchlist's issuers.
     """
 
     watchlist: str
@@ -155,17 +167,29 @@ class News:
     market: MarketMove = MarketMove({})
     failures: Sequence[Row] = ()
     empty_book: str | None = None
+    cases: Sequence[Case] = ()
+
+    @property
+    def fallen_due(self) -> list[Case]:
+        """The open cases that come of a review or an override."""
+        return [case for case in self.cases if not set(case.kinds).isdisjoint(FALLING_DUE)]
 
     @cached_property
     def changed(self) -> list[Entry]:
         """Those with an alert, the worst first."""
-        return sorted((one for one in self.entries if one.alerts), key=_worst_first)
+        return sorted(
+            (one for one in self.entries if one.alerts), key=lambda one: _worst_first(one.by_model)
+        )
 
     @cached_property
     def staying(self) -> list[Entry]:
         """Those in B or CCC that have no row of their own, the riskiest first."""
         shown = {one.issuer for one in (*self.changed, *self.reviewed)}
-        found = (one for one in self.entries if one.now["grade"] in DISTRESSED)
+        found = (
+            one
+            for one in self.entries
+            if {one.now["grade"], one.now["model_grade"]} & {*DISTRESSED}
+        )
         return sorted((one for one in found if one.issuer not in shown), key=lambda one: one.safety)
 
     @cached_property
@@ -185,9 +209,9 @@ class News:
             replace(one, alerts=[alert for alert in one.alerts if not alert["confidential"]])
             for one in self.entries
         ]
-        public = replace(self, entries=entries)
+        public = replace(self, entries=entries, cases=discreet(self.cases))
         rest = public.changed or public.reviewed or self.method_moves or self.failures
-        return public if rest or not self.changed else None
+        return public if rest or public.fallen_due or not self.changed else None
 
     def is_below(self, entry: Entry) -> bool:
         return entry.now["dd"] is not None and entry.now["dd"] < self.threshold
@@ -199,7 +223,7 @@ class News:
         """Whether it is B or worse, below the threshold, in stage 2, or has figures that warn."""
         is_late = entry.arrears and entry.arrears["step"]
         is_watched = self.is_weak(entry) or bool(is_late or entry.now["bank_signs"])
-        return entry.now["grade"] in TROUBLED or self.is_below(entry) or is_watched
+        return standing.is_troubled(entry.now) or self.is_below(entry) or is_watched
 
 
 def still_standing(alerts: Sequence[Row], now: Row) -> list[Row]:

@@ -57,6 +57,9 @@ class AlertSettings(_Table):
     weak_statements_pd: float = Field(
         default=0.01, gt=0, le=1, description="A PD from statements above this fraction is weak."
     )
+    review_days: int = Field(
+        default=7, ge=0, le=365, description="A case that is open for more days is overdue."
+    )
 
 
 class Watchlist(_Table):

@@ -36,5 +36,5 @@ def write_short_form(news: News) -> Letter:
             for one in troubled
             if one.issuer not in told
         ]
-    lines += [say.staying(), *say.method_note()]
+    lines += [say.staying(), *say.fallen_due(), *say.method_note()]
     return Letter(subject(news), "\n".join(filter(None, lines)) or say("no_news"))

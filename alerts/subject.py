@@ -21,6 +21,8 @@ def subject_parts(news: News) -> list[str]:
     if news.reviewed:
         first, *rest = _of_standing(say, news.reviewed)
         parts += [f"{say('weekly' if news.is_weekly else 'baseline')}: {first}", *rest]
+    if news.fallen_due:
+        parts.append(say("subject_due", count=len(news.fallen_due)))
     if news.method_moves:
         parts.append(say("subject_method", count=len(news.regraded)))
     told = {one.issuer for one in (*news.changed, *news.reviewed) if one.is_unconfirmed}

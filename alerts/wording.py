@@ -72,7 +72,8 @@ class Wording:
         """The grade, which never goes without its basis."""
         if entry.now["grade"] == "NR":
             return self("grade_none")
-        return self(f"grade_{standing.basis(entry.now)}", grade=entry.now["grade"])
+        grades = {"grade": entry.now["grade"], "model": entry.now["model_grade"]}
+        return self(f"grade_{standing.basis(entry.now)}", **grades)
 
     def standing(self, entry: Entry) -> str:
         """The one answer, and DD beside it: "CCC by market, PD 13.80%, DD 1.09"."""
@@ -171,10 +172,31 @@ class Wording:
     def staying(self) -> str:
         """One line that names each issuer still in B or CCC."""
         names = [
-            f"{one.label} ({one.now['grade']}, {words.probability(one.now['pd_1y'])})"
+            f"{one.label} ({self.grade(one) if one.now['override'] else one.now['grade']}, "
+            f"{words.probability(one.now['pd_1y'])})"
             for one in self.news.staying
         ]
         return self("staying", names=self.few(names, _MOST_STAYING)) if names else ""
+
+    def open_cases(self) -> str:
+        """The count of the open cases, and the names of those that are overdue."""
+        cases = self.news.cases
+        late = [
+            self("case_days", name=case.now["label"], count=case.days_open)
+            for case in cases
+            if case.overdue
+        ]
+        count = self("cases", count=len(cases))
+        return f"{count} {self('cases_overdue', names=self.few(late))}" if late else count
+
+    def fallen_due(self) -> list[str]:
+        """A line for each review or override that has fallen due."""
+        lines = [
+            f"{' '.join(case.now['label'].split())}: {case.why(self.news.language)}."
+            for case in self.news.fallen_due
+        ]
+        more = [self("more", count=len(lines) - _MOST_NAMES)] * (len(lines) > _MOST_NAMES)
+        return lines[:_MOST_NAMES] + more
 
     def method_note(self) -> list[str]:
         """After a change of method, a sentence and then a line for each grade that moved."""

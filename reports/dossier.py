@@ -12,6 +12,8 @@ from reports.words import Language
 if TYPE_CHECKING:  # `status` reads standings too, and must start without NumPy.
     from numpy.typing import NDArray
 
+    from reports.cases import Case
+
 Row = Mapping[str, Any]
 
 # Flags under which a DD may well be too high.
@@ -61,18 +63,21 @@ class Attribution:
 
 @dataclass(frozen=True)
 class PdMove:
-    """A change in the PD since a day, in parts that add up to it. All are fractions."""
+    """A change in the model's PD since a day, in parts that add up to it. All are fractions. With
+    `overridden`, it is not the PD that was shown on both days."""
 
     since: date
     before: float
     after: float
     parts: Mapping[str, float]
+    overridden: bool = False
 
 
 @dataclass(frozen=True)
 class Dossier:
     """One issuer. `now` is its row of the ranking, and `splits` is by trading days looked back.
-    `bank` has a bank's months, oldest first. `arrears` is given only where amounts may be shown."""
+    `bank` has a bank's months, oldest first. `arrears` and `reviews` are given only where amounts
+    may be shown."""
 
     now: Row
     history: Mapping[str, NDArray]
@@ -88,6 +93,28 @@ class Dossier:
     grades: Sequence[Row]
     bank: Sequence[Row] = ()
     debts: Row | None = None
+    arrears: Row | None = None
+    reviews: Sequence[Row] = ()
+
+
+@dataclass(frozen=True)
+class Known:
+    """What was known of one issuer on a day. `reported` is its row of `risk_as_reported`, or None
+    if this is today's view of that day. `earlier` has its grades at some past month-ends, newest
+    first, and `stake` what it owed."""
+
+    now: Row
+    reported: Row | None
+    alerts: Sequence[Row]
+    reviews: Sequence[Row]
+    statement: Row | None = None
+    ratios: Sequence[Row] = ()
+    bank: Sequence[Row] = ()
+    debts: Row | None = None
+    ratings: Sequence[Row] = ()
+    defaults: Sequence[Row] = ()
+    earlier: Sequence[Row] = ()
+    stake: Row | None = None
     arrears: Row | None = None
 
 
@@ -127,9 +154,18 @@ class ReportHealth:
 
 
 @dataclass(frozen=True)
+class Hindsight:
+    """For a report of a past day: the last day that had been reported by then, if any, and the
+    label, the grade then and today's grade for that day of each issuer where they differ."""
+
+    reported_for: date | None
+    differences: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True)
 class ReportContext:
     """What every page shares. `ranking` is worst first, and `threshold` is that of an issuer on no
-    watchlist."""
+    watchlist. `cases` are the open ones."""
 
     as_of: date
     written_at: datetime
@@ -145,6 +181,8 @@ class ReportContext:
     edges: Sequence[float]
     default_point_rule: str
     has_portfolio: bool = False
+    cases: Sequence[Case] = ()
+    hindsight: Hindsight | None = None
 
     @cached_property
     def labels(self) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """What stands under a grade and its PD: each kind of evidence, how they combine, and a move."""
 
 from models.scale import DISTRESSED, STAGE_2
-from reports import words
+from reports import standing, words
 from reports.dossier import PdMove, Row, is_liquid
 from reports.words import Language
 
@@ -11,6 +11,29 @@ _CLASS_RAISED = 0.02935
 
 def evidence_lines(row: Row, language: Language) -> list[str]:
     """Sentences for a row of the ranking. There are none where it has no evidence."""
+    lead = [override_line(row, language)] if row["override"] else []
+    return lead + _of_model(standing.by_model(row), language)
+
+
+def override_line(row: Row, language: Language) -> str:
+    """An override beside the model's own answer. It is empty with none in force."""
+    if not row["override"]:
+        return ""
+    text = words.catalogue(language)["evidence"]
+    until = words.day(row["override_until"], language)
+    keys = (
+        "override" if row["grade"] == row["override"] else "override_outranked",
+        "model_none" if row["model_grade"] == "NR" else "model_gives",
+    )
+    return " ".join(text[key] for key in keys).format(
+        letter=row["override"],
+        day=until,
+        grade=row["model_grade"],
+        pd=words.probability(row["model_pd_1y"]),
+    )
+
+
+def _of_model(row: Row, language: Language) -> list[str]:
     text = words.catalogue(language)["evidence"]
     share, lines = _share_key(row), _on_bank(row, language)
     if share:
@@ -82,7 +105,7 @@ def pd_move_line(move: PdMove | None, language: Language) -> str:
     if not round(whole, 2):
         return ""
     points = {largest: whole - sum(points.values())} | points
-    return text["move"].format(
+    return text["model_move" if move.overridden else "move"].format(
         before=words.probability(move.before),
         day=words.day(move.since, language),
         after=words.probability(move.after),

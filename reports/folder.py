@@ -8,6 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 
 FRONT_PAGE, VALIDATION_PAGE, PORTFOLIO_PAGE = "index.html", "validation.html", "portfolio.html"
+COMMITTEE_PAGE = "committee.html"
 WORKBOOK, SPARE_WORKBOOK = "bmvrisk.xlsx", "bmvrisk-new.xlsx"
 
 _ISSUERS = "issuers"
@@ -28,7 +29,8 @@ def replacing_pages(folder: Path) -> Iterator[Path]:
     """Give a folder to write pages in. Only when all are written do they replace the old ones.
 
     Each moves in one step, the front page last, so that none of its links is ever dead. A page
-    of the loan book that was not written again is removed. Other files are left alone.
+    of the loan book or the committee that was not written again is removed. Other files are left
+    alone.
     """
     draft = folder / ".draft"
     shutil.rmtree(draft, ignore_errors=True)
@@ -39,10 +41,11 @@ def replacing_pages(folder: Path) -> Iterator[Path]:
         names = {page.name for page in (draft / _ISSUERS).iterdir()}
         for name in names:
             (draft / _ISSUERS / name).replace(folder / _ISSUERS / name)
-        if (draft / PORTFOLIO_PAGE).exists():
-            (draft / PORTFOLIO_PAGE).replace(folder / PORTFOLIO_PAGE)
-        else:
-            (folder / PORTFOLIO_PAGE).unlink(missing_ok=True)
+        for name in (PORTFOLIO_PAGE, COMMITTEE_PAGE):
+            if (draft / name).exists():
+                (draft / name).replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
         (draft / FRONT_PAGE).replace(folder / FRONT_PAGE)
         for page in (folder / _ISSUERS).glob("*.html"):
             if page.name not in names:

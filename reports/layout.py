@@ -8,11 +8,11 @@ from markupsafe import Markup, escape
 
 from models.scale import DISTRESSED, LETTERS, TROUBLED, rests_on_share
 from reports import alert_words, figures, standing, words
-from reports.dossier import ReportContext, Row, breaches, is_liquid
+from reports.dossier import Hindsight, ReportContext, Row, breaches, is_liquid
 from reports.evidence import arrears_text, evidence_lines, national_equivalent, pd_move_line
 from reports.folder import WORKBOOK, page_of
 from reports.notes import notes
-from reports.pages import Bilingual, day, render, texts
+from reports.pages import Bilingual, day, plain_sentence, render, texts
 from reports.words import Phrases
 
 COMMON = words.phrases("report")
@@ -20,6 +20,7 @@ REMEDIES = words.phrases("remedies")
 STATEMENT_REMEDIES = words.phrases("statement_remedies")
 _STEPS = words.SOURCES | words.phrases("steps")
 _LANGUAGES = get_args(words.Language)
+_MOST_NAMED = 12
 _SECTORS = words.phrases("sectors")
 
 
@@ -56,7 +57,23 @@ def _with_code(phrase: Bilingual) -> Markup:
     return Markup(re.sub(r"`(.+?)`", r"<code>\1</code>", str(escape(phrase))))
 
 
+def hindsight_text(past: Hindsight) -> Bilingual:
+    """How today's view of a past day differs from what was reported then."""
+    if past.reported_for is None:
+        return plain_sentence(COMMON["hindsight_none"])
+    shown = [f"{name} {then} → {now}" for name, then, now in past.differences[:_MOST_NAMED]]
+    return plain_sentence(
+        COMMON["hindsight_differs" if shown else "hindsight_same"],
+        day=day(past.reported_for),
+        count=len(past.differences),
+        names=", ".join(shown + ["…"] * (len(past.differences) > _MOST_NAMED)),
+    )
+
+
 TOOLS = {
+    "hindsight": hindsight_text,
+    "why": lambda case: Bilingual(*(case.why(one) for one in _LANGUAGES)),
+    "decisions": texts(words.phrases("decisions")),
     "events": alert_words.events,
     "event_text": event_text,
     "is_good": alert_words.is_good,

@@ -45,9 +45,18 @@ class Note:
 
 
 def notes(row: Row, weak_pd: float) -> list[Note]:
-    """The notes on a row of the ranking: on a default, a lender, a rating, share and statements."""
-    outside = (*_on_default(row), *_on_lender(row), *_on_rating(row))
-    return [*outside, *_on_share(row), *_on_statements(row, weak_pd), *_on_flags(row)]
+    """The notes on a row of the ranking: on an override, and then on the model's evidence."""
+    own = standing.by_model(row)
+    outside = (*_on_override(row), *_on_default(own), *_on_lender(own), *_on_rating(own))
+    return [*outside, *_on_share(own), *_on_statements(own, weak_pd), *_on_flags(own)]
+
+
+def _on_override(row: Row) -> Iterator[Note]:
+    if row["override"]:
+        key = "override" if row["grade"] == row["override"] else "override_outranked"
+        model = row["model_grade"], words.probability(row["model_pd_1y"])
+        given = {"letter": row["override"], "grade": model[0], "pd": model[1]}
+        yield _note(key, Gravity.GRAVE, row["override_until"], **given)
 
 
 def _on_default(row: Row) -> Iterator[Note]:

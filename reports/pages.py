@@ -102,8 +102,8 @@ _TEMPLATES.globals |= {
 def render(template: str, language: Language, phrases: Phrases, **context: Any) -> str:
     """A page that extends `base.html`, which opens in `language` and finds `phrases` under `t`.
 
-    `root` is the way from the page to the report's folder, and `has_validation` and
-    `has_portfolio` say whether to link to those pages.
+    `root` is the way from the page to the report's folder, or None if it stands alone.
+    `has_validation` and `has_portfolio` say whether to link to those pages.
     """
     given = {"root": "", "has_validation": True, "has_portfolio": False} | context
     page = _TEMPLATES.get_template(template)

@@ -22,7 +22,7 @@ _SECTORS = pages.texts(phrases("sectors"))
 _MILLIONS_FROM = 1e7
 _NAMED, _LARGEST_CHANGES = 4, 10
 _UNKNOWN = "–"
-_SHOCKS = ("price", "debt", "vol", "rate", "peso")
+_SHOCKS = ("price", "debt", "vol", "rate", "income", "peso")
 _PARTS = ("exposure", "credit", "peso", "coverage")
 
 
@@ -30,6 +30,12 @@ class Named(str):
     """A cell with what a borrower is called, which also knows its `issuer`."""
 
     issuer: str
+
+
+class Grade(str):
+    """A cell that a page shows in the grade's colour."""
+
+    is_grade = True
 
 
 @dataclass(frozen=True)
@@ -54,12 +60,14 @@ class Caution:
 
 @dataclass(frozen=True)
 class Section:
-    """One table. `lead` comes before its rows and `notes` after them."""
+    """One table. `lead` comes before its rows and `notes` after them. It may have the columns of
+    another that it is `like`."""
 
     key: str
     rows: list[list[Cell]]
     lead: list[Bilingual] = field(default_factory=list)
     notes: list[Bilingual] = field(default_factory=list)
+    like: str | None = None
 
     @property
     def title(self) -> Bilingual:
@@ -67,7 +75,7 @@ class Section:
 
     @property
     def columns(self) -> list[Bilingual]:
-        return pages.headings(PHRASES[f"{self.key}_columns"])
+        return pages.headings(PHRASES[f"{self.like or self.key}_columns"])
 
 
 @dataclass(frozen=True)
@@ -95,7 +103,7 @@ class Account:
         cell.issuer = row["issuer"]
         return cell
 
-    def _money(self, pesos: float | None, sign: str = "") -> str:
+    def money(self, pesos: float | None, sign: str = "") -> str:
         if pesos is None:
             return _UNKNOWN
         scale, places = (1e6, 2) if self.exposure >= _MILLIONS_FROM else (1, 0)
@@ -104,22 +112,46 @@ class Account:
         return f"<{10**-places:g}" if pesos and not sign else "0"
 
     def _amounts(self, row: Row, *names: str, sign: str = "") -> list[Cell]:
-        return [self._money(row[f"{name}_mxn"], sign) for name in names]
+        return [self.money(row[f"{name}_mxn"], sign) for name in names]
 
     @property
     def _most_changes(self) -> int | None:
         return self.most and min(self.most, _LARGEST_CHANGES)
 
+    def tiles(self, totals: Row, names: Sequence[str]) -> list[list[Cell]]:
+        """Some of the totals, each after its name."""
+        confidence = f"{100 * totals['confidence']:.6g}%"
+        return [
+            [_say(f"total_{name}", confidence=confidence), *self._amounts(totals, name)]
+            for name in names
+            if totals[f"{name}_mxn"] or name not in ("unassessed", "defaulted")
+        ]
+
+    def override_notes(self, totals: Row) -> list[Bilingual]:
+        if not totals["overrides"]:
+            return []
+        change = totals["override_change_mxn"]
+        without = self.money((totals["expected_loss_mxn"] or 0) - change)
+        amounts = {"change": self.money(change, "+"), "without": without}
+        return [_say("overrides_note", count=totals["overrides"], **amounts)]
+
+    def names(self, key: str, rows: Rows, notes: Sequence[Bilingual] = ()) -> Section:
+        """Some rows of `borrowers`, in their order."""
+        cells: list[list[Cell]] = [
+            [
+                *(self._named(row), Grade(row["grade"]), _pd_source(row)),
+                probability(row["pd_1y"]),
+                *self._risks(row),
+            ]
+            for row in rows
+        ]
+        return Section(key, cells, notes=[*notes], like="borrowers")
+
     def _totals(self, rows: Rows) -> Section:
         (row,) = rows
-        confidence = f"{100 * row['confidence']:.6g}%"
         names = ["exposure", "unassessed", "defaulted", "expected_loss", "lifetime_expected_loss"]
-        cells: list[list[Cell]] = [
-            [_say(f"total_{name}", confidence=confidence), *self._amounts(row, name)]
-            for name in (*names, "var", "expected_shortfall")
-            if row[f"{name}_mxn"] or name not in ("unassessed", "defaulted")
-        ]
-        notes = []
+        cells = self.tiles(row, (*names, "var", "expected_shortfall"))
+        notes = self.override_notes(row)
         if row["hhi"]:
             shares = {name: percent(row[f"{name}_share"]) for name in ("largest", "top_10")}
             counts = {name: f"{row[name]:,}" for name in ("loans", "borrowers")}
@@ -134,7 +166,7 @@ class Account:
         cells: list[list[Cell]] = [
             [
                 self._named(row),
-                self._money(row["unassessed_mxn"] or None),
+                self.money(row["unassessed_mxn"] or None),
                 f"{row['unconverted_usd']:,.0f}" if row["unconverted_usd"] else _UNKNOWN,
                 _say(f"reason_{row['reason']}"),
             ]
@@ -149,19 +181,12 @@ class Account:
 
     def _borrowers(self, rows: Rows) -> Section:
         rows = sorted(rows, key=lambda row: -(row["expected_shortfall_mxn"] or 0))
-        cells: list[list[Cell]] = [
-            [
-                *(self._named(row), row["grade"], _pd_source(row)),
-                probability(row["pd_1y"]),
-                *self._risks(row),
-            ]
-            for row in rows[: self.most]
-        ]
-        notes = [*_rest("borrowers", len(rows) - len(cells)), _say("borrowers_note")]
-        return Section("borrowers", cells, notes=notes)
+        shown = rows[: self.most]
+        notes = [*_rest("borrowers", len(rows) - len(shown)), _say("borrowers_note")]
+        return self.names("borrowers", shown, notes)
 
     def _grades(self, rows: Rows) -> Section:
-        cells = [[row["grade"], f"{row['borrowers']:,}", *self._risks(row)] for row in rows]
+        cells = [[Grade(row["grade"]), f"{row['borrowers']:,}", *self._risks(row)] for row in rows]
         return Section("grades", cells)
 
     def _sectors(self, rows: Rows) -> Section:
@@ -172,7 +197,7 @@ class Account:
 
     def _groups(self, rows: Rows) -> Section:
         cells = [
-            [row["group"], row["worst_grade"], f"{row['borrowers']:,}", *self._risks(row)]
+            [row["group"], Grade(row["worst_grade"]), f"{row['borrowers']:,}", *self._risks(row)]
             for row in rows[: self.most]
         ]
         notes = [*_rest("groups", len(rows) - len(cells)), _say("groups_note")]
@@ -180,8 +205,8 @@ class Account:
 
     def _risks(self, row: Row) -> list[Cell]:
         return [
-            *(self._money(row["exposure_mxn"]), percent(row["exposure_share"])),
-            *(self._money(row["expected_loss_mxn"]), percent(row["shortfall_share"])),
+            *(self.money(row["exposure_mxn"]), percent(row["exposure_share"])),
+            *(self.money(row["expected_loss_mxn"]), percent(row["shortfall_share"])),
         ]
 
     def _books(self, rows: Rows) -> Section:
@@ -218,7 +243,7 @@ class Account:
             [
                 _say(f"scenario_{row['scenario']}"),
                 *self._amounts(row, "exposure", "expected_loss"),
-                self._money(row["change_mxn"], "+"),
+                self.money(row["change_mxn"], "+"),
                 *self._amounts(row, "var", "peers", "unstressed"),
             ]
             for row in rows
@@ -236,7 +261,7 @@ class Account:
                 *(self._named(row), _say(f"scenario_{row['scenario']}")),
                 _say(f"basis_{row['stress_basis']}"),
                 *(probability(row["pd_1y_before"]), probability(row["pd_1y"])),
-                *(self._money(row["expected_loss_mxn"]), self._money(row["change_mxn"], "+")),
+                *(self.money(row["expected_loss_mxn"]), self.money(row["change_mxn"], "+")),
             ]
             for own in each
             for row in own[: self._most_changes and self._most_changes // len(each)]
@@ -246,6 +271,8 @@ class Account:
 
 
 def _pd_source(row: Row) -> Bilingual:
+    if row["pd_basis"] == "override":
+        return _say("basis_override", grade=row["model_grade"])
     if row["pd_basis"] == "arrears" and row["days_past_due"]:
         return _say("basis_days", days=f"{row['days_past_due']:,.0f}")
     return _say(f"basis_{row['pd_basis'] or 'unassessed'}")
@@ -263,13 +290,18 @@ def _largest_change(row: Row) -> float:
     return -abs(float(row["change_mxn"]))
 
 
-def _scenario(row: Row) -> Bilingual:
+def shock_words(shock: Row) -> Bilingual:
+    """The changes that a shock makes, in a list."""
     changes = [
-        _say(f"shock_{name}", change=f"{row[name]:+.1%}".replace("-", "−").replace(".0%", "%"))
+        _say(f"shock_{name}", change=f"{shock[name]:+.1%}".replace("-", "−").replace(".0%", "%"))
         for name in _SHOCKS
-        if row[name]
+        if shock.get(name)
     ] or [_say("shock_none")]
-    listed = Bilingual(*(", ".join(getattr(one, tag) for one in changes) for tag in ("en", "es")))
+    return Bilingual(*(", ".join(getattr(one, tag) for one in changes) for tag in ("en", "es")))
+
+
+def _scenario(row: Row) -> Bilingual:
+    listed = shock_words(row)
     if row["start"] is None:
         return _say("shock_is", changes=listed)
     return _say(

@@ -2,18 +2,22 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from io import BytesIO
+from pathlib import Path
 from textwrap import wrap
 from typing import Any
+from zipfile import BadZipFile
 
-from openpyxl import Workbook
+from openpyxl import Workbook, load_workbook
 from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
 
 # Excel's own limits. One row holds the headings.
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
@@ -27,7 +31,10 @@ _FORMATS = [
         (r".*_(mxn|usd)", "#,##0"),
         (r"dd_change.*", "+0.00;-0.00;0.00"),
         (r"(.*_)?dd|net_debt_to_ebitda|interest_cover|current_ratio|hhi", "0.00"),
-        (r"(graded_)?pd(_.*)?|lgd|leverage|confidence|correlation|.*_(share|rate|vol)", "0.00%"),
+        (
+            r"(graded_|model_)?pd(_.*)?|lgd|leverage|confidence|correlation|.*_(share|rate|vol)",
+            "0.00%",
+        ),
     )
 ]
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -37,8 +44,20 @@ _NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 70, 500
 _LINE_HEIGHT, _MOST_LINES = 15, 20
 _FIGURES = (int, float, Decimal, date)
 _HEADING_FONT = Font("Calibri", 11, bold=True, color="FFFFFF")
+_BLANK_WIDTH, _NOTE_WIDTH, _ROWS_ADDED = 14, 45, 100
+_TO_FILL = PatternFill("solid", "FFF6D6")
+_RULE = Side("thin", "D9DEE5")
+_BOXED = Border(_RULE, _RULE, _RULE, _RULE)
 _INDENTED = Alignment(horizontal="left", indent=1)
 _WRAPPED = Alignment(horizontal="left", indent=1, wrap_text=True)
+
+
+@dataclass(frozen=True)
+class Blank:
+    """A column for the reader to fill in, with a `hint` that shows on its cells."""
+
+    hint: str
+    choices: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,7 @@ class Sheet:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     urgent: bool = False
+    blanks: Mapping[str, Blank] = field(default_factory=dict)
 
 
 def workbook(sheets: Sequence[Sheet]) -> bytes:
@@ -62,6 +82,17 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
     content = BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def is_filled_in(file: Path, sheet: str, columns: Collection[str]) -> bool:
+    """Whether a file is a workbook with anything under some headings of a sheet."""
+    with suppress(BadZipFile, KeyError), closing(load_workbook(file, read_only=True)) as book:
+        places: list[int] = []
+        for row in book[sheet].iter_rows(values_only=True):
+            if any(cell is not None for place, cell in enumerate(row) if place in places):
+                return True
+            places = places or [place for place, cell in enumerate(row) if cell in columns]
+    return False
 
 
 def _fill(page: Any, sheet: Sheet) -> None:
@@ -82,6 +113,9 @@ def _fill(page: Any, sheet: Sheet) -> None:
         if any(isinstance(row[place], _FIGURES) for row in sheet.rows[:_ROWS_MEASURED]):
             cell.alignment = Alignment(horizontal="right", indent=2)
     page.append(headings)
+    blanks = {sheet.columns.index(name): name for name in sheet.blanks}
+    for place, name in blanks.items():
+        page.data_validations.append(_guide(sheet.blanks[name], place, len(sheet.rows)))
     long = [place for place, width in enumerate(widths) if width > _WIDEST]
     for number, row in enumerate(sheet.rows, 2):
         cells = [_cell(page, value, shown) for value, shown in zip(row, formats, strict=True)]
@@ -91,7 +125,21 @@ def _fill(page: Any, sheet: Sheet) -> None:
             page.row_dimensions[number].height = min(lines, _MOST_LINES) * _LINE_HEIGHT
             for place in long:
                 cells[place].alignment = _WRAPPED
+        for place, name in blanks.items():
+            cells[place].fill, cells[place].border = _TO_FILL, _BOXED
+            # As text, a note that starts with a sign is no formula.
+            cells[place].number_format = "yyyy-mm-dd" if name == "until" else "@"
         page.append(cells)
+
+
+def _guide(blank: Blank, place: int, rows: int) -> DataValidation:
+    """The hint and any list of choices, for a column's rows and for some that may be added."""
+    letter = get_column_letter(place + 1)
+    where = f"{letter}2:{letter}{rows + _ROWS_ADDED}"
+    guide = DataValidation(sqref=where, prompt=blank.hint, showInputMessage=True, allow_blank=True)
+    if blank.choices:
+        guide.type, guide.formula1 = "list", f'"{",".join(blank.choices)}"'
+    return guide
 
 
 def _format_of(column: str) -> str | None:
@@ -105,6 +153,8 @@ def _width(sheet: Sheet, place: int, shown: str | None) -> int:
         (f"{one:,.0f}.00%" if shown else f"{one:.11g}") if isinstance(one, float) else str(one)
         for one in values
     ]
+    if sheet.columns[place] in sheet.blanks:
+        return _NOTE_WIDTH if sheet.columns[place] == "note" else _BLANK_WIDTH
     return max(_NARROWEST, len(sheet.columns[place]) + 5, *(len(text) + 3 for text in texts))
 
 

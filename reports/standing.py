@@ -10,6 +10,9 @@ from reports.words import Phrase
 BASES = words.phrases("bases")
 
 _DEFAULT_RATING = re.compile(r"(^|mx|HR ?)[SR]?D\b")
+_MAIN_SETTINGS = (
+    *("default_point", "drift", "window", "statement_weight", "margin", "level", "method"),
+)
 _NO_MARKET = words.STATUSES | words.phrases("idle_shares")
 
 
@@ -18,12 +21,29 @@ def basis(row: Row) -> str:
     return row["basis"] or ("none" if row["grade"] == "NR" else "held")
 
 
+def by_model(row: Row) -> Row:
+    """The row as it would be without overrides. An earlier release's report had none."""
+    if row.get("model_grade") is None:
+        return row
+    return {**row, **{name: row[f"model_{name}"] for name in ("grade", "pd_1y", "basis")}}
+
+
+def is_troubled(row: Row) -> bool:
+    """Whether the grade or the model's is B or worse. An override never hides that."""
+    return row["grade"] in TROUBLED or row["model_grade"] in TROUBLED
+
+
 def answer(row: Row) -> str:
     """The grade, the PD and their basis, as the terminal gives them."""
     if row["grade"] == "NR":
         return "no grade"
     pd = words.probability(row["pd_1y"])
     return f"grade {row['grade']}, one-year PD {pd}, basis {basis(row)}"
+
+
+def main_settings(used: Row) -> str:
+    """Those of a scoring's settings that move most grades. `risk_as_reported` has them all."""
+    return ", ".join(f"{name} = {used[name]}" for name in _MAIN_SETTINGS if name in used)
 
 
 def other_name(row: Row) -> str:
@@ -65,7 +85,7 @@ def why_no_statements(row: Row) -> Phrase:
 
 def shows_indicative(row: Row) -> bool:
     """The indicative DD is a last resort, for an issuer that its statements cannot grade."""
-    return row["indicative_dd"] is not None and basis(row) in ("none", "held")
+    return row["indicative_dd"] is not None and basis(by_model(row)) in ("none", "held")
 
 
 def is_doubted(row: Row) -> bool:

@@ -1,13 +1,16 @@
 """The sheets of the report's workbook. Headings are the names that SQL has for the same figures."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from models.scale import LETTERS
 from reports import standing, words
 from reports.alert_words import alert_text, ratios_that_moved
+from reports.cases import DECISIONS, case_row
 from reports.dossier import ReportContext, Row
-from reports.layout import COMMON, step_name
+from reports.layout import COMMON, hindsight_text, step_name
 from reports.notes import notes
-from reports.spreadsheet import Sheet
+from reports.spreadsheet import Blank, Sheet
 from reports.words import Language
 
 _TEXT = COMMON | words.phrases("every_page") | words.phrases("workbook")
@@ -15,6 +18,13 @@ _RANKING = (
     *("issuer", "name", "sector", "grade", "pd_1y", "basis", "dd", "dd_change_20d", "pd_3y"),
     *("pd_5y", "pd_from_share", "pd_from_statements", "statement_period_end", "as_of", "note"),
     *("statement_bucket", "pd_statements", "national_equivalent", "agency", "agency_rating"),
+    *("model_grade", "model_pd_1y"),
+)
+CASES, TO_FILL_IN = "cases", ("decision", "note", "by", "until", "override")
+# A column named `grade` would be taken for an override, or be written over as one.
+_CASES = (
+    *("issuer", "grade_now", "pd_1y", "why", *TO_FILL_IN, "exposure_mxn", "days_open", "overdue"),
+    *("due", "model_grade", "name", "last_date", "last_decision", "as_of", "last_alert"),
 )
 _ALERTS = (
     *("issuer", "date", "alert", "from_bucket", "to_bucket", "dd", "threshold", "pd_statements"),
@@ -30,6 +40,21 @@ def ranking_sheet(market: ReportContext) -> Sheet:
         for own in [notes(row, market.weak_statements_pd)]
     ]
     return table_sheet("ranking", _RANKING, rows)
+
+
+def cases_sheet(market: ReportContext, owed: Mapping[str, Row], last_alert: int) -> Sheet:
+    """The open cases, with empty columns for their reviews."""
+    rows = [
+        row | dict.fromkeys(TO_FILL_IN) | {"grade_now": row["grade"], "last_alert": last_alert}
+        for row in (case_row(case, market.language, owed) for case in market.cases)
+    ]
+    text = words.in_language(_TEXT, market.language)
+    choices = {
+        "decision": [*words.in_language(DECISIONS, market.language).values()],
+        "override": [*reversed(LETTERS), "model"],
+    }
+    asked = {name: Blank(text[f"fill_{name}"], choices.get(name, ())) for name in TO_FILL_IN}
+    return replace(table_sheet(CASES, _CASES, rows), blanks=asked)
 
 
 def alerts_sheet(market: ReportContext, alerts: Sequence[Row]) -> Sheet:
@@ -62,6 +87,9 @@ def notes_sheet(market: ReportContext, cautions: Sequence[str]) -> Sheet:
         notices.append(f"{text['stale_data']} ({', '.join(stale)}) {text['stale_meaning']}")
     if health.unscored_imports:
         notices.append(text["unscored_imports"])
+    if market.hindsight:
+        view = text["hindsight"].format(day=words.day(market.as_of, language))
+        notices.append(f"{view} {getattr(hindsight_text(market.hindsight), language)}")
     written = market.written_at
     lines = [
         *notices,
@@ -69,6 +97,7 @@ def notes_sheet(market: ReportContext, cautions: Sequence[str]) -> Sheet:
         text["written"].format(day=words.day(written, language), time=f"{written:%H:%M}"),
         *([text["fictional"]] if health.fictional else []),
         *cautions,
+        *([] if market.hindsight else [text["how_to_fill"]]),
         *(text[key] for key in ("small_print", "blanks", "alerts_kept", "headings")),
     ]
     return Sheet("notes", ["note"], [[line.replace("`", "")] for line in lines], bool(notices))

@@ -26,7 +26,7 @@ MAY_IMPORT = {
 }
 # The parts of a package, from the top down. A part may import only parts on later lines.
 LEVELS = {
-    "flows": ["orchestration", "nightly", "pipeline", "steps", "book", "runtime"],
+    "flows": ["orchestration", "nightly", "pipeline", "steps", "reviews", "book", "runtime"],
     "bmvrisk": ["cli api", "demo", "admin analysis"],
     "models": [
         "calculators comparison portfolio score",

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -156,6 +157,14 @@ def rows(db: Database, query: str, parameters: Parameters = None) -> list[Row]:
     result = db.execute(query, parameters)
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def by_issuer(found: Iterable[Row]) -> dict[str, list[Row]]:
+    """Rows by their issuer, in order. An issuer that has none gives an empty list."""
+    grouped = defaultdict(list)
+    for row in found:
+        grouped[row["issuer"]].append(row)
+    return grouped
 
 
 def value(db: Database, query: str, parameters: Parameters = None) -> Any:

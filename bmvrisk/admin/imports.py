@@ -20,7 +20,7 @@ from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
 from flows.runtime.settings import load_settings
 from flows.runtime.storing import store
-from flows.runtime.writer import issuer_directory, open_writer
+from flows.runtime.writer import account, issuer_directory, open_writer
 from warehouse.connection import Database, Row, WarehouseError, now, transaction
 from warehouse.reads import book as book_reads
 from warehouse.reads import coverage
@@ -60,9 +60,9 @@ def import_files(
             "--published is for filings and bulletins. A table of statements takes a "
             "`published` column."
         )
-    files = list(_files(paths, SUFFIXES.get(kind, text.SUFFIXES)))
+    files = list(files_in(paths, SUFFIXES.get(kind, text.SUFFIXES)))
     how = {"kind": kind, "options": asdict(options), "published": published and str(published)}
-    how["today"] = str(calendar.now().date())
+    how |= {"today": str(calendar.now().date()), "by": account()}
     results = []
     with open_writer(home, load_settings(home)) as db:
         for done, file in enumerate(files):
@@ -129,14 +129,19 @@ def _take_back(db: Database, number: int, archived: Mapping[datetime, Entry]) ->
         removed += _redo(db, wrong, alike, entries)
         if group == "issuers":
             loads.check_listed(db)
-    loads.mark_undone(db, wrong["loaded_at"])
+    loads.mark_undone(db, wrong["loaded_at"], account())
     return Undone(wrong, removed, [row for row in later if row["loaded_at"] not in entries])
 
 
 def replay_import(db: Database, entry: Entry) -> None:
     """Store an archived import again, as of its own time, inside the caller's transaction."""
     counts = store(db, _reread(db, entry).tables, SOURCE, entry.stored_at)
-    loads.log_import(db, entry.meta["kind"], entry.meta["name"], entry.stored_at, counts)
+    _log(db, entry, counts)
+
+
+def _log(db: Database, entry: Entry, counts: RowCounts) -> int:
+    how = entry.meta
+    return loads.log_import(db, how["kind"], how["name"], entry.stored_at, counts, how.get("by"))
 
 
 def _chosen(every: list[Row], number: int | None) -> tuple[Row, list[Row]]:
@@ -149,10 +154,17 @@ def _chosen(every: list[Row], number: int | None) -> tuple[Row, list[Row]]:
         which = "There is no import" if number is None else f"There is no import {number}"
         raise UsageError(f'{which} to undo. List them with: bmvrisk sql "FROM imports"')
     wrong = chosen[-1]
+    if wrong["kind"] == "reviews":
+        raise UsageError(
+            f"Import {wrong['import_id']} ({wrong['file']}) recorded reviews, which are never "
+            "taken back. Correct one with another `bmvrisk review`. To undo an earlier import, "
+            "give its number."
+        )
     return wrong, [
         row
         for row in standing
         if row["loaded_at"] > wrong["loaded_at"]
+        and row["kind"] != "reviews"
         and (wrong["kind"] == "issuers" or _group(row["kind"]) == _group(wrong["kind"]))
     ]
 
@@ -210,7 +222,7 @@ def _import(
         entries.append(entry)
         counts, number = store(db, reading.tables, SOURCE, entry.stored_at), None
         if counts.added or counts.changed or "listing" in how or not _repeats(db, archive, entry):
-            number = loads.log_import(db, how["kind"], how["name"], entry.stored_at, counts)
+            number = _log(db, entry, counts)
         else:
             entries.pop().delete()
         return ImportResult(file, counts, reading, number)
@@ -299,7 +311,7 @@ def _read(
     )
 
 
-def _files(paths: Sequence[Path], suffixes: Sequence[str]) -> Iterator[Path]:
+def files_in(paths: Sequence[Path], suffixes: Sequence[str]) -> Iterator[Path]:
     for path in paths:
         if not path.is_dir():
             yield path

@@ -7,6 +7,7 @@ from bmvrisk.admin import imports
 from connectors.archive import Archive, Entry
 from connectors.filings import biva, bmv
 from connectors.issuers import Directory
+from flows.reviews import recording
 from flows.runtime import calendar, progress
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -153,6 +154,9 @@ def _parse(db: Database, entry: Entry, issuers: Directory, outcome: Outcome) -> 
         with transaction(db):
             if entry.source == imports.SOURCE:
                 imports.replay_import(db, entry)
+                return True
+            if entry.source == recording.SOURCE:
+                recording.restore(db, entry)
                 return True
             batch = SOURCES[entry.source].parse(entry, issuers)
             store(db, batch.tables, batch.source, batch.loaded_at)

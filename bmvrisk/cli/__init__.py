@@ -10,7 +10,18 @@ from typing import Annotated
 
 import typer
 
-from bmvrisk.cli import admin, imports, init, portfolio, pricing, query, run, show, validate
+from bmvrisk.cli import (
+    admin,
+    imports,
+    init,
+    portfolio,
+    pricing,
+    query,
+    reviews,
+    run,
+    show,
+    validate,
+)
 from bmvrisk.cli.output import complain
 
 __all__: list[str] = []
@@ -21,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (run, imports, query, show, pricing, portfolio, validate, admin, init):
+for group in (run, imports, query, show, reviews, pricing, portfolio, validate, admin, init):
     app.add_typer(group.app)
 
 
@@ -79,5 +90,5 @@ def main() -> None:
         if sys.flags.dev_mode:
             raise
         message, code = message_and_exit_code(error)
-        complain(message)
+        complain("\n".join([message, *getattr(error, "__notes__", ())]))
         sys.exit(code)

@@ -9,6 +9,7 @@ import typer
 
 from bmvrisk.cli.options import Decimal, Encoding, Sheet, date_option, home_of
 from bmvrisk.cli.output import complain, note, progress_bar, say
+from bmvrisk.cli.reviews import import_reviews
 
 if TYPE_CHECKING:
     from bmvrisk.admin.imports import ImportResult
@@ -29,6 +30,7 @@ class Kind(StrEnum):
     cures = "cures"
     exposures = "exposures"
     bulletins = "bulletins"
+    reviews = "reviews"
 
 
 @app.command("import")
@@ -125,6 +127,9 @@ def import_(
         add_borrowers=add_borrowers,
         borrower=borrower or (),
     )
+    if kind is Kind.reviews and not published:
+        import_reviews(home_of(context), files, options, dry_run)
+        return
     with progress_bar():
         results = import_files(home_of(context), kind.value, files, options, published, dry_run)
     for result in results:

@@ -26,13 +26,18 @@ def _day(text: str) -> date:
     return day
 
 
-def date_option(help: str) -> Any:
-    return typer.Option(parser=_day, metavar="DATE", help=help)
+def date_option(help: str, *names: str) -> Any:
+    return typer.Option(*names, parser=_day, metavar="DATE", help=help)
 
 
+Issuer = Annotated[str, typer.Argument(help="Its key, ticker, name, RFC or client number.")]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
 AsOf = Annotated[
     date | None, date_option("Use nothing later. Otherwise the last closed trading day.")
+]
+Restated = Annotated[
+    bool,
+    typer.Option("--restated", help="Give today's view of that day, and not what was reported."),
 ]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The file's decimal mark.")

@@ -1,21 +1,23 @@
 """Printing what `bmvrisk show` found."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 
 from bmvrisk.analysis.issuer import EXPLANATION, UNITS, IssuerSummary, explanation
 from bmvrisk.cli.options import Format
 from bmvrisk.cli.output import note, print_records, print_rows, say, say_wrapped
 from reports import alert_words, bank_words, figures, standing, words
-from reports.dossier import Attribution, is_liquid
+from reports.dossier import Attribution, Row, is_liquid
 from reports.evidence import arrears_text, evidence_lines, pd_move_line
-from reports.layout import REMEDIES, STATEMENT_REMEDIES, day_of_default
-from warehouse.connection import Row
+from reports.layout import COMMON, REMEDIES, STATEMENT_REMEDIES, day_of_default
 from warehouse.reads.issuer import RATIOS
 
 _TEXT = words.phrases("issuer_page")
+_MEMO = words.phrases("memo")
 _MOST_PERIODS = 5
 _MOST_ALERTS = 8
 _MOST_SET_ASIDE = 5
+_MOST_REVIEWS = 3
 
 
 def print_summary(account: IssuerSummary, form: Format) -> None:
@@ -27,6 +29,7 @@ def print_summary(account: IssuerSummary, form: Format) -> None:
         return
     now = account.now
     say_wrapped(" · ".join(filter(None, (now["issuer"], now["name"], now["sector"]))))
+    say_wrapped(*_view(account))
     under = (*evidence_lines(now, "en"), pd_move_line(account.pd_move, "en"))
     say_wrapped(*_answer(account), "", *filter(None, under))
     if not standing.is_unlisted_bank(now):
@@ -39,6 +42,10 @@ def print_summary(account: IssuerSummary, form: Format) -> None:
         _print_ratios(account.ratios[-_MOST_PERIODS:])
     if account.statement or not account.bank:
         say_wrapped("", *_statement(account.statement, now))
+    if account.view != "latest" and account.reported:
+        say_wrapped("", *_record(account.reported))
+    if account.reviews:
+        say_wrapped("", "Latest reviews", *map(_review, account.reviews[::-1][:_MOST_REVIEWS]))
     if account.set_aside:
         say_wrapped("", *_set_aside(account.set_aside))
     say("\nLatest alerts" if account.alerts else "\nNo alert has been raised.")
@@ -47,6 +54,42 @@ def print_summary(account: IssuerSummary, form: Format) -> None:
         print_rows(["date", "alert", "dd"], rows, form)
         if any(one[0]["historical"] for one in latest):
             say("* Found in the past, and not mailed.")
+
+
+def _view(account: IssuerSummary) -> Iterator[str]:
+    day, said = account.now["as_of"], account.reported
+    if account.view == "reported":
+        yield f"This is what was reported for {day}."
+    elif account.view == "restated":
+        yield COMMON["hindsight"].en.format(day=day) + (
+            "" if said else f" {COMMON['hindsight_none'].en}"
+        )
+
+
+def _record(said: Row) -> Iterator[str]:
+    """What a run reported, from which inputs, by which release and with which settings."""
+    answer = standing.answer(said) if said["grade"] else f"bucket {said['bucket']}"
+    yield (
+        f"Reported for {said['as_of']} by bmvrisk {said['version'] or '0.2.0 or earlier'}, in run "
+        f"{said['run_id']} at {said['reported_at']:%Y-%m-%d %H:%M} UTC: {answer}."
+    )
+    if said["dd"] is not None:
+        yield _MEMO["record_share"].en.format(
+            day=said["date"],
+            equity=figures.millions(said["equity_value_mxn"]),
+            point=figures.millions(said["default_point_mxn"]),
+            vol=figures.percent(said["asset_vol"]),
+            rate=figures.percent(said["risk_free_rate"], 2),
+        )
+    used = standing.main_settings(json.loads(said["settings"]))
+    yield f"Settings: {used}. The table risk_as_reported has them all."
+
+
+def _review(one: Row) -> str:
+    extra = {"override": one["override"], "until": one["until"]}
+    terms = "".join(f", {name} {given}" for name, given in extra.items() if given)
+    said = f"- {one['date']}, {one['reviewer']}: {one['decision']}{terms}, at {one['grade']}."
+    return f"{said} {one['note'] or ''}"
 
 
 def _event(event: Sequence[Mapping]) -> str:
@@ -127,11 +170,11 @@ def _market(account: IssuerSummary) -> Iterator[str]:
 
 
 def _statement_score(now: Row) -> Iterator[str]:
-    if now["statement_status"] != "ok" and now["basis"] not in ("regulator", "class"):
+    if now["statement_status"] != "ok" and now["model_basis"] not in ("regulator", "class"):
         what = "no PD" if now["pd_from_statements"] is None else "their size is not weighed"
         yield f"Statements: {what}. {standing.why_no_statements(now).en}."
         remedy = STATEMENT_REMEDIES.get(now["statement_status"])
-        if remedy and now["basis"] in (None, "statements"):
+        if remedy and now["model_basis"] in (None, "statements"):
             yield remedy.en
     if now["statement_fit"] == "short":
         yield _TEXT["short_fit_note"].en

@@ -89,7 +89,7 @@ def print_status(
     from reports.standing import is_unlisted_bank
     from warehouse.reads import banks
     from warehouse.reads import ranking as ranking_reads
-    from warehouse.tables import filings_to_come, scores
+    from warehouse.tables import as_reported, filings_to_come
 
     note_outdated(home)
     with home.read() as db:
@@ -103,7 +103,7 @@ def print_status(
             ranking = [row for row in ranking if row["issuer"] in members]
             for notice in notices:
                 note(notice)
-        weak_pd = scores.scored_with(db).get("weak_statements_pd", 1)
+        weak_pd = as_reported.scored_with(db).get("weak_statements_pd", 1)
         to_come = len(filings_to_come.pending(db))
     if form is not Format.table:
         print_records(ranking, columns, form)

@@ -14,12 +14,15 @@ from models.scale import BY_PLACE, DEFAULTED, LATE
 from models.score.default_rates import cumulative_pd
 from models.score.letters import plain_letter
 from models.score.method import Method
-from warehouse.connection import Database
+from warehouse.connection import Database, Row
 from warehouse.reads import book as book_reads
 
 NO_BOOK = "There is no loan book. Load one with `bmvrisk import exposures FILE`."
 
-_AMOUNTS = ["exposure_mxn", "default_loss_mxn", "expected_loss_mxn", "lifetime_expected_loss_mxn"]
+_AMOUNTS = [
+    *("exposure_mxn", "default_loss_mxn", "expected_loss_mxn", "lifetime_expected_loss_mxn"),
+    "override_change_mxn",
+]
 SIGNS = ["days_past_due", "stage"]
 _LONGEST_YEARS = 100
 
@@ -54,9 +57,18 @@ class Positions:
         found[parts] = groups[parts].sum()
         found["loans"] = groups.size()
         found["lgd"] = found["default_loss_mxn"] / found["exposure_mxn"]
-        found = found.join(self.standings[["name", "sector", "dd"]])
+        found = found.join(self.standings[["name", "sector", "dd", "model_grade", "model_pd_1y"]])
         order = ["expected_loss_mxn", "exposure_mxn"]
         return found.sort_values(order, ascending=False, kind="stable")
+
+    @property
+    def owed(self) -> dict[str, Row]:
+        """Each borrower's `exposure_mxn`, `unconverted_usd` and `expected_loss_mxn`."""
+        return self.stakes(["exposure_mxn", "unconverted_usd", "expected_loss_mxn"])
+
+    def stakes(self, columns: list[str]) -> dict[str, Row]:
+        """Some columns of `borrowers` by issuer."""
+        return dict(zip(self.borrowers.index, records(self.borrowers[columns]), strict=True))
 
     def label(self, issuer: str) -> str:
         """What people call a borrower."""
@@ -86,6 +98,11 @@ def positions(db: Database, settings: Settings, day: date, book: str | None = No
     return Positions(day, _assessed(owed, standings, day), snapshots, standings)
 
 
+def records(frame: pd.DataFrame) -> list[Row]:
+    """A frame's rows, with None for what is not known."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
 def find_book(db: Database, name: str) -> str:
     """The book's name as it is stored."""
     books = book_reads.book_names(db)
@@ -108,10 +125,21 @@ def empty_book_fault(db: Database, name: str, day: date | None) -> str | None:
 
 
 def _assessed(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.DataFrame:
+    """The loans with their PDs and losses, and what overrides added to each expected loss."""
+    found = without = _with_losses(loans, standings, day)
+    if standings["override"].notna().any():
+        by_model = {name: standings[f"model_{name}"] for name in ("grade", "pd_1y", "basis")}
+        without = _with_losses(loans, standings.assign(**by_model, override=None), day)
+    change = found["expected_loss_mxn"] - without["expected_loss_mxn"].fillna(0)
+    return found.assign(override_change_mxn=change)
+
+
+def _with_losses(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.DataFrame:
     """A borrower's loans default together, so they share one PD.
 
     In a book it is the highest that the lender gives, or else the grade's. Over several books it
-    is the highest of those. A default on record outranks them all, and arrears are a floor.
+    is the highest of those. A default on record or an override outranks them all, and arrears are
+    a floor.
     """
     standing = standings.reindex(loans["issuer"]).set_axis(loans.index)
     floor, issuers = loans["arrears_pd"], loans["issuer"]
@@ -119,7 +147,8 @@ def _assessed(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.Dat
     raised = floor > graded.fillna(0)
     grade = standing["grade"].fillna("NR").mask(raised, loans["arrears_grade"])
     graded = graded.mask(raised, floor)
-    own = loans.groupby(["book", "issuer"])["pd"].transform("max").mask(grade == "D")
+    outranked = (grade == "D") | standing["override"].notna()
+    own = loans.groupby(["book", "issuer"])["pd"].transform("max").mask(outranked)
     pd_1y = np.fmax(own.fillna(graded), floor).groupby(issuers).transform("max")
     from_lender = (own == pd_1y).groupby(issuers).transform("any").astype(bool)
     basis = standing["basis"].astype("str").fillna("held")

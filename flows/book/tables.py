@@ -1,6 +1,7 @@
 """The tables of `bmvrisk portfolio`. Each is worked out when it is first asked for."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -11,7 +12,7 @@ import pandas as pd
 from flows.book import stress
 from flows.book.cautions import cautions
 from flows.book.moves import moves
-from flows.book.positions import SIGNS, positions
+from flows.book.positions import SIGNS, positions, records
 from flows.runtime.settings import Settings
 from models.portfolio import losses
 from models.scale import GRADES
@@ -41,7 +42,7 @@ _BORROWERS = [
     *("name", "sector", "grade", "pd_basis", "dd", "pd_1y", "graded_pd_1y", "lgd", "loans"),
     *_SUMMED,
     *("exposure_share", "expected_shortfall_mxn", "shortfall_share", "unassessed"),
-    *("group", *SIGNS),
+    *("group", *SIGNS, "override_change_mxn", "model_grade", "model_pd_1y"),
 ]
 
 
@@ -72,8 +73,13 @@ class BookTables:
         return self._frames[table]
 
     def rows(self, table: str) -> list[Row]:
-        frame = self.frame(table).astype(object)
-        return frame.where(frame.notna(), None).to_dict("records")
+        return records(self.frame(table))
+
+    def since_day(self, day: date) -> BookTables:
+        """The same book, with its `moves` from a day, but not before its first snapshot."""
+        other = copy(self)
+        other.since, other._frames = max(day, self._first_day), {}
+        return other
 
     def cautions(self, stressed: bool = True) -> list[Caution]:
         scenarios = self.scenarios if stressed else ()
@@ -103,9 +109,12 @@ class BookTables:
     @cached_property
     def since(self) -> date:
         """Unless one was asked for, it is no earlier than the first snapshot."""
-        day, first = self.question.day, self.snapshots.sort_values("date").iloc[0]
-        start = date.min if first["date_assumed"] else min(first["date"].date(), day)
-        return self.question.since or max(day - _USUAL_LOOK_BACK, start)
+        return self.question.since or max(self.question.day - _USUAL_LOOK_BACK, self._first_day)
+
+    @property
+    def _first_day(self) -> date:
+        first = self.snapshots.sort_values("date").iloc[0]
+        return date.min if first["date_assumed"] else min(first["date"].date(), self.question.day)
 
     @cached_property
     def scenarios(self) -> Sequence[stress.Scenario]:
@@ -160,6 +169,8 @@ class BookTables:
             "largest_share": shares.max(),
             "top_10_share": shares.head(10).sum(min_count=1),
             "hhi": (shares**2).sum(min_count=1),
+            "overrides": int(self.positions.standings["override"].reindex(found.index).count()),
+            "override_change_mxn": float(found["override_change_mxn"].sum()),
         }
         return pd.DataFrame([totals])
 

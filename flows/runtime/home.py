@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from flows.runtime.errors import UsageError
@@ -38,6 +39,18 @@ class Home:
     @property
     def report(self) -> Path:
         return self.root / "report"
+
+    def past_report(self, day: date) -> Path:
+        return self.root / "past-reports" / str(day)
+
+    @property
+    def memos(self) -> Path:
+        return self.root / "memos"
+
+    @property
+    def unrecorded(self) -> Path:
+        """Workbooks that someone filled in, and that a report would have overwritten."""
+        return self.root / "reviews"
 
     @property
     def outbox(self) -> Path:

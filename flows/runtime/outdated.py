@@ -2,11 +2,11 @@
 
 from warehouse.connection import Database
 from warehouse.reads import issuer as issuer_reads
-from warehouse.tables import model_fits, scores
+from warehouse.tables import as_reported, model_fits
 
 
 def notices(db: Database) -> list[str]:
-    used = scores.scored_with(db)
+    used = as_reported.scored_with(db)
     reasons = {
         "Imported data has changed since these scores were made.": (
             issuer_reads.imports_since_scoring(db)

@@ -17,7 +17,7 @@ from flows.runtime.writer import issuer_directory, open_writer, publish
 from warehouse.connection import Database, WarehouseError, connect
 from warehouse.tables import runs, scores
 
-_ON_STORED_SCORES = ("notify", "report")
+_ON_STORED_SCORES = ("notify", "report", "review")
 _ONLINE_COMMANDS = ("run", "fetch", "notify")
 
 
@@ -50,9 +50,11 @@ class Run:
         self.home, self.settings, self.db, self.as_of = home, settings, db, as_of
         scored = scores.scored_through(db) or as_of
         self.through = scored if command in _ON_STORED_SCORES else max(as_of, scored)
+        if command == "review":  # An override grades the last day scored again, and no later one.
+            self.as_of = scored
         self.read_issuers()
         self.outcomes: dict[str, Outcome] = {}
-        self.id = runs.begin_run(db, command, as_of)
+        self.id = runs.begin_run(db, command, self.as_of)
         self.interrupted = runs.interrupted_before(db, self.id)
         if self.interrupted:
             with self.step("recovery") as outcome:

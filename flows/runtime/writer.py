@@ -1,5 +1,6 @@
 """Being the one writer: the lock, the writer's file, and publishing it afterwards."""
 
+import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
@@ -106,6 +107,14 @@ def check_database_not_lost(home: Home) -> None:
             f"{home.warehouse} is missing, and starting afresh would lose this home's history. "
             "Run `bmvrisk rebuild`, or restore a backup."
         )
+
+
+def account() -> str:
+    """The system's name for whoever is writing. Nothing proves it, since there are no logins."""
+    try:
+        return getpass.getuser()
+    except OSError:
+        return "unknown"
 
 
 def issuer_directory(db: Database) -> Directory:

@@ -71,6 +71,19 @@ NO_ARREARS = Arrears(NO_QUOTES.date, NO_QUOTES.date, _NO_CODES)
 
 
 @dataclass(frozen=True)
+class Overrides:
+    """The `letter` that an analyst set from each `date`, which lapses on `ends_on`. A later one
+    takes its place, and NOT_RATED hands the grade back to the model."""
+
+    date: Dates
+    ends_on: Dates
+    letter: NDArray[np.int64]
+
+
+NO_OVERRIDES = Overrides(NO_QUOTES.date, NO_QUOTES.date, _NO_CODES)
+
+
+@dataclass(frozen=True)
 class Borrower:
     """What is known of an issuer apart from its share. A `private` one has no shares and no
     exchange filings. The dates ascend, and `month_only` marks the defaults whose day is unknown."""
@@ -85,6 +98,7 @@ class Borrower:
     ratings: Sequence[Rating] = ()
     bank: Sequence[BankScore] = ()
     lender: Lender | None = None
+    overrides: Overrides = NO_OVERRIDES
 
 
 @dataclass(frozen=True)
@@ -124,6 +138,19 @@ class BorrowerDays:
     @cached_property
     def too_old(self) -> NDArray[np.bool_]:
         return self.date >= pick(self.borrower.statements.too_old_from, self.statement, "NaT")
+
+    @cached_property
+    def override_ends_on(self) -> Dates:
+        """The day on which the last override by each day lapses, or NaT."""
+        overrides = self.borrower.overrides
+        return pick(overrides.ends_on, last_by(overrides.date, self.date), "NaT")
+
+    @cached_property
+    def override(self) -> NDArray[np.int64]:
+        """The letter that an analyst has set, or NOT_RATED."""
+        overrides = self.borrower.overrides
+        letter = pick(overrides.letter, last_by(overrides.date, self.date), NOT_RATED)
+        return np.where(self.date < self.override_ends_on, letter, NOT_RATED)
 
     def of_arrears(self, values: NDArray, otherwise: object) -> NDArray:
         """Spread a value for each change in its arrears over the days."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from models.domain import Floats
 from models.market.rates import Dates
 from models.scale import BEST_DISTRESSED, NOT_RATED
-from models.score.bases import BASES, STEPPED, market, one_pd, rating
+from models.score.bases import BASES, NO_BASIS, STEPPED, market, one_pd, rating
 from models.score.bases.basis import Evidence
 from models.score.borrower import Borrower, BorrowerDays, pick
 from models.score.history import DailyStandings
@@ -16,22 +16,33 @@ from models.score.letters import at_most, letters, plain_letter
 from models.score.method import Method
 from models.score.statement_scores import STATEMENT_STATUSES
 
+_OVERRIDE = [one.name for one in BASES].index("override")
+
 
 @dataclass(frozen=True)
-class GradeHistory:
-    """An issuer on each of its `days`. Grades, bases and statuses are places in their lists.
+class Answer:
+    """A PD on each day, its basis and its grade. `pd_floor` is the least that the PD is, whatever
+    DD does."""
 
-    `letters` has the letter that each kind of evidence implies alone. `pd_floor` is the least that
-    the PD is, whatever DD does. `rating` is the place of the worst in force.
-    """
-
-    days: BorrowerDays
-    evidence: Evidence
-    letters: dict[str, NDArray[np.intp]]
     pd: Floats
     pd_floor: Floats
     basis: NDArray[np.intp]
     grade: NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class GradeHistory(Answer):
+    """The model's answer for an issuer on each of its `days`, and the `final` one, which takes in
+    overrides. Grades, bases and statuses are places in their lists.
+
+    `letters` has the letter that each kind of evidence implies alone. `rating` is the place of the
+    worst in force.
+    """
+
+    final: Answer
+    days: BorrowerDays
+    evidence: Evidence
+    letters: dict[str, NDArray[np.intp]]
     rating: NDArray[np.intp]
     statement_status: NDArray[np.intp]
 
@@ -44,11 +55,14 @@ class GradeHistory:
     @property
     def is_new(self) -> NDArray[np.bool_]:
         """The days on which anything but the share's own PD changed, or a default fell."""
-        days, floors = self.days, np.nan_to_num([self.pd_floor, self.evidence["class"]])
+        days, final = self.days, self.final
+        figures = np.nan_to_num([final.pd_floor, self.evidence["class"]])
+        until = np.where(days.override >= 0, days.override_ends_on.view("i8"), 0)
         changed = changes(
-            self.grade, self.basis, *floors, days.statement, self.statement_status, self.rating
+            *(self.grade, self.basis, final.grade, final.basis, days.override, until, *figures),
+            *(days.statement, self.statement_status, self.rating),
         )
-        changed[:1] &= (days.quote[:1] >= 0) | (days.statement[:1] >= 0) | (self.basis[:1] >= 0)
+        changed[:1] &= (days.quote[:1] >= 0) | (days.statement[:1] >= 0) | (final.basis[:1] >= 0)
         return changed | np.isin(days.date, days.borrower.defaults)
 
 
@@ -60,26 +74,44 @@ def grade_history(
     dates = np.unique(np.concatenate([share.date, runs, *(one.days(borrower) for one in BASES)]))
     days = BorrowerDays(dates[dates <= runs.max()], borrower, share)
     evidence = {name: pds for one in BASES for name, pds in one.evidence(days, method).items()}
-    pd, basis = one_pd(evidence, method)
-    least = market.least_pd(method)[days.bucket] * (days.bucket <= BEST_DISTRESSED)
-    at_best = {"market": np.where(days.trades, least, np.nan), "idle": np.nan * pd}
-    floor = one_pd(evidence | at_best, method)[0]
-    stepped = np.fmax.reduce([evidence[name] for name in STEPPED])
-    own = pd
-    if not np.isnan(stepped).all():
-        own = one_pd({name: evidence[name] for name in evidence.keys() - STEPPED}, method)[0]
+    model = _by_model(days, evidence | {"override": np.full(len(days.date), np.nan)}, method)
     return GradeHistory(
+        **vars(model),
+        final=_overridden(model, days, evidence, method),
         days=days,
         evidence=evidence,
         letters={"share": days.bucket}
         | {name: plain_letter(evidence[name], method) for name in ("statements", "rating")},
-        pd=pd,
-        pd_floor=np.where(floor > 0, floor, np.nan),
-        basis=basis,
-        grade=at_most(_letters(own, days, evidence, method), stepped, method),
         rating=rating.worst(days, method),
         statement_status=_statement_status(days),
     )
+
+
+def _by_model(days: BorrowerDays, evidence: Evidence, method: Method) -> Answer:
+    pd, basis = one_pd(evidence, method)
+    least = market.least_pd(method)[days.bucket] * (days.bucket <= BEST_DISTRESSED)
+    at_best = {"market": np.where(days.trades, least, np.nan), "idle": np.nan * pd}
+    floor = one_pd({**evidence, **at_best}, method)[0]
+    stepped = np.fmax.reduce([evidence[name] for name in STEPPED])
+    own = pd
+    if not np.isnan(stepped).all():
+        own = one_pd({name: evidence[name] for name in evidence.keys() - STEPPED}, method)[0]
+    grade = at_most(_letters(own, days, evidence, method), stepped, method)
+    return Answer(pd, np.where(floor > 0, floor, np.nan), basis, grade)
+
+
+def _overridden(model: Answer, days: BorrowerDays, evidence: Evidence, method: Method) -> Answer:
+    """The model's answer, but for the days on which an override gives the estimate."""
+    is_set = days.override != NOT_RATED
+    if not is_set.any():
+        return model
+    pd, basis = one_pd(evidence, method)
+    outranked = pd > evidence["override"]
+    # The floor of a held share names no basis, and must not leave the override's.
+    basis = np.where(outranked & (basis == _OVERRIDE), NO_BASIS, basis)
+    grade = at_most(days.override, np.where(outranked, pd, np.nan), method)
+    sides = zip((pd, pd, basis, grade), vars(model).values(), strict=True)
+    return Answer(*(np.where(is_set, own, other) for own, other in sides))
 
 
 def _letters(

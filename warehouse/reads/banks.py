@@ -28,16 +28,19 @@ def scores(db: Database) -> dict[str, list[BankScore]]:
     return found
 
 
-def beside_system(db: Database, as_of: date) -> list[Row]:
-    """Each bank's figures of the last ten years, oldest first, with the system's as `system_X`."""
+def beside_system(db: Database, as_of: date, most: int = 1000) -> list[Row]:
+    """Each bank's figures in at `most` so many months of the last ten years, oldest first, with the
+    system's as `system_X`."""
     query = """
         SELECT own.issuer, f.* EXCLUDE (issuer),
             b.icap AS system_icap, b.imor AS system_imor, b.roa_12m AS system_roa_12m
         FROM (SELECT DISTINCT issuer, figures_of FROM bank_scores) own
         JOIN bank_figures f ON f.issuer = figures_of JOIN bulletins b USING (period_end)
-        WHERE b.published <= $1 AND period_end > $1 - INTERVAL 10 YEAR ORDER BY period_end
+        WHERE b.published <= $1 AND period_end > $1 - INTERVAL 10 YEAR
+        QUALIFY row_number() OVER (PARTITION BY own.issuer ORDER BY period_end DESC) <= $2
+        ORDER BY period_end
     """
-    return rows(db, query, [as_of])
+    return rows(db, query, [as_of, most])
 
 
 def lent_to(db: Database, day: date | None) -> list[str]:

@@ -48,7 +48,7 @@ def standings(db: Database, day: date) -> pd.DataFrame:
         SELECT issuer, name, sector, grade, basis, pd_1y, dd, statement_status, equity_value_mxn,
             default_point_mxn, risk_free_rate, asset_vol, drift, usd_mxn, bucket, flags,
             pd_from_statements, old_default, pd_from_rating, rating_is_floor, label, pd_from_class,
-            pd_from_regulator
+            pd_from_regulator, model_grade, model_pd_1y, model_basis, override
         FROM ranking(?) ORDER BY issuer
     """
     return db.execute(query, [day]).df().set_index("issuer")

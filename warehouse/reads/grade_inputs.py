@@ -80,7 +80,7 @@ def first_known(db: Database, issuers: Sequence[str], as_of: date) -> dict[str, 
             UNION ALL SELECT issuer, date FROM agency_ratings
             UNION ALL SELECT issuer, $2 FROM own
             UNION ALL SELECT issuer, date FROM grade_history SEMI JOIN own USING (issuer)
-            WHERE basis = 'class'
+            WHERE model_basis = 'class'
         ) WHERE list_contains($1::VARCHAR[], issuer) GROUP BY issuer
     """
     return dict(db.execute(query, [list(issuers), as_of]).fetchall()) if issuers else {}
@@ -120,6 +120,17 @@ def arrears(db: Database) -> dict[str, Row]:
         SELECT issuer, list(date ORDER BY date) AS date, list(snapshot ORDER BY date) AS snapshot,
             list(step ORDER BY date) AS step
         FROM arrears GROUP BY issuer
+    """
+    return {row["issuer"]: row for row in rows(db, query)}
+
+
+def overrides(db: Database) -> dict[str, Row]:
+    """The `date`, `ends_on` and `override` of each review that sets or ends one, by issuer."""
+    query = """
+        SELECT issuer, list(date ORDER BY date, review_id) AS date,
+            list(coalesce(until + 1, date) ORDER BY date, review_id) AS ends_on,
+            list(override ORDER BY date, review_id) AS override
+        FROM reviews WHERE override IS NOT NULL GROUP BY issuer
     """
     return {row["issuer"]: row for row in rows(db, query)}
 

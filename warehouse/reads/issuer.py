@@ -1,6 +1,6 @@
 """Reads for the report and for `show`: all that is known of one issuer, and the market's past."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -37,8 +37,8 @@ _ALERTS = """
 RATIOS = ("leverage", "net_debt_to_ebitda", "interest_cover", "current_ratio")
 
 
-def history(db: Database, issuer: str) -> dict[str, NDArray]:
-    """Each day's figures, NaN where unknown. `price` is in the units of the last day."""
+def history(db: Database, issuer: str, day: date) -> dict[str, NDArray]:
+    """The figures up to a day, NaN where unknown. `price` is in the units of the last day."""
     import numpy as np
 
     found = db.execute(
@@ -48,9 +48,10 @@ def history(db: Database, issuer: str) -> dict[str, NDArray]:
             indicative_dd, asset_value_mxn, default_point_mxn, equity_vol, asset_vol,
             close_mxn * split_factor / arg_max(split_factor, date) OVER () AS price
         FROM {_SCORES}
-        LEFT JOIN (FROM risk_indicative WHERE issuer = $1) USING (date) ORDER BY date
+        LEFT JOIN (FROM risk_indicative WHERE issuer = $1) USING (date)
+        WHERE date <= $2 ORDER BY date
         """,
-        [issuer],
+        [issuer, day],
     ).fetchnumpy()
     days = np.asarray(found.pop("date")).astype("datetime64[D]")
     return {"date": days} | {name: np.ma.filled(one, np.nan) for name, one in found.items()}
@@ -61,22 +62,30 @@ def scores_on(db: Database, issuer: str, days: Sequence[date]) -> dict[date, Row
     return {row["date"]: row for row in rows(db, query, [issuer, list(days)])}
 
 
-def scores_since(db: Database, issuer: str, since: date) -> list[Row]:
-    return rows(db, f"FROM {_SCORES} WHERE date >= $2 ORDER BY date", [issuer, since])
+def scores_between(db: Database, issuer: str, since: date, day: date) -> list[Row]:
+    query = f"FROM {_SCORES} WHERE date BETWEEN $2 AND $3 ORDER BY date"
+    return rows(db, query, [issuer, since, day])
 
 
 def statement(db: Database, now: Row) -> Row | None:
     """The statement behind a row of the ranking; where it has none, the one in force that day."""
     from warehouse.reads import score_inputs
 
-    used = now["statement_id"]
-    if now["basis"] != "market":
-        used = now["scored_statement_id"] or used
-    if used is None:
+    if _statement_used(now) is None:
         [usable] = score_inputs.statements(db, [now["issuer"]], now["as_of"])
-        used = next(reversed(usable["statement_id"].tolist()), None)
-    query = "FROM statements WHERE issuer = ? AND statement_id = ?"
-    return next(iter(rows(db, query, [now["issuer"], used])), None)
+        now = now | {"statement_id": next(reversed(usable["statement_id"].tolist()), None)}
+    return statements_used(db, [now]).get(now["issuer"])
+
+
+def statements_used(db: Database, ranking: Iterable[Row]) -> dict[str, Row]:
+    """The statement behind each row of the ranking that has one, by issuer."""
+    query = "FROM statements WHERE statement_id IN (SELECT unnest(?::BIGINT[]))"
+    return {row["issuer"]: row for row in rows(db, query, [[*map(_statement_used, ranking)]])}
+
+
+def _statement_used(now: Row) -> int | None:
+    scored = now["scored_statement_id"] if now["model_basis"] != "market" else None
+    return scored or now["statement_id"]
 
 
 def awaited_statement(db: Database, now: Row) -> Row | None:
@@ -93,12 +102,15 @@ def indicative(db: Database, now: Row) -> Row | None:
     return next(iter(rows(db, query, [now["issuer"], now["date"]])), None)
 
 
-def alerts_of(db: Database, issuer: str) -> list[Row]:
-    return rows(db, _ALERTS.format("issuer = ?"), [issuer])
+def alerts_of(db: Database, issuer: str, day: date, last_alert: int | None = None) -> list[Row]:
+    """An issuer's alerts up to a day. With `last_alert`, only those raised by then."""
+    raised = "$3 IS NULL OR as_of <= $2 AND coalesce(alert_id, 0) <= $3"
+    query = _ALERTS.format(f"issuer = $1 AND date <= $2 AND ({raised})")
+    return rows(db, query, [issuer, day, last_alert])
 
 
-def alerts_since(db: Database, day: date) -> list[Row]:
-    return rows(db, _ALERTS.format("date > ?"), [day])
+def alerts_between(db: Database, after: date, day: date) -> list[Row]:
+    return rows(db, _ALERTS.format("date > ? AND date <= ?"), [after, day])
 
 
 def grade_changes(db: Database, as_of: date) -> list[Row]:
@@ -115,20 +127,35 @@ def grade_changes(db: Database, as_of: date) -> list[Row]:
 def grades_on(db: Database, day: date) -> dict[str, Row]:
     """Each issuer's grade, PD and evidence on a day, by today's best knowledge."""
     query = """
-        SELECT issuer, as_of, date, dd, grade, pd_1y, basis, pd_from_share, pd_from_statements
+        SELECT issuer, as_of, date, dd, grade, pd_1y, basis, pd_from_share, pd_from_statements,
+            model_grade, model_pd_1y, model_basis
         FROM ranking(?)
     """
     return {row["issuer"]: row for row in rows(db, query, [day])}
 
 
-def last_pd_change(db: Database, issuer: str) -> date | None:
-    return value(db, "SELECT max(date) FROM internal.daily_pds WHERE issuer = ?", [issuer])
+def grades_at(db: Database, days: Sequence[date]) -> list[Row]:
+    """The same but for DD, on each of some days on which an issuer had a grade, newest first."""
+    query = """
+        SELECT i.issuer, as_of, grade, pd_1y, basis, pd_from_share, pd_from_statements,
+            model_grade, model_pd_1y, model_basis
+        FROM (SELECT issuer, unnest(?::DATE[]) AS as_of FROM issuers) i
+        ASOF JOIN grade_history h ON h.issuer = i.issuer AND as_of >= h.date
+        ASOF JOIN internal.daily_pds p ON p.issuer = i.issuer AND as_of >= p.date
+        WHERE pd_1y IS NOT NULL ORDER BY as_of DESC
+    """
+    return rows(db, query, [list(days)])
 
 
-def ratios(db: Database, as_of: date) -> list[Row]:
-    """Each issuer's ratios in the last ten years' statements, oldest first. Each has its sector's
-    median as `sector_RATIO`: that of the newest statement of each of at least three issuers, in
-    the year to the end of that quarter."""
+def last_pd_change(db: Database, issuer: str, day: date) -> date | None:
+    query = "SELECT max(date) FROM internal.daily_pds WHERE issuer = ? AND date <= ?"
+    return value(db, query, [issuer, day])
+
+
+def ratios(db: Database, as_of: date, most: int = 1000) -> list[Row]:
+    """Each issuer's ratios in at `most` so many statements of the last ten years, oldest first.
+    Each has its sector's median as `sector_RATIO`: that of the newest statement of each of at least
+    three issuers, in the year to the end of that quarter."""
     medians = ", ".join(
         f"if(count({one}) >= 3, median({one}), NULL) AS sector_{one}" for one in RATIOS
     )
@@ -148,9 +175,11 @@ def ratios(db: Database, as_of: date) -> list[Row]:
         FROM own LEFT JOIN (
             SELECT sector, day AS quarter_end, {medians} FROM in_force GROUP BY sector, day
         ) USING (sector, quarter_end)
-        WHERE period_end > $1 - INTERVAL 10 YEAR ORDER BY period_end
+        WHERE period_end > $1 - INTERVAL 10 YEAR
+        QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY period_end DESC) <= $2
+        ORDER BY period_end
     """
-    return rows(db, query, [as_of])
+    return rows(db, query, [as_of, most])
 
 
 def filings_of(db: Database, issuer: str, as_of: date) -> list[Row]:
@@ -166,9 +195,9 @@ def defaults(db: Database, as_of: date) -> list[Row]:
     return rows(db, "FROM defaults WHERE date <= ? ORDER BY date", [as_of])
 
 
-def last_arrears(db: Database, issuer: str) -> Row | None:
-    query = "FROM arrears WHERE issuer = ? ORDER BY date DESC LIMIT 1"
-    return next(iter(rows(db, query, [issuer])), None)
+def last_arrears(db: Database, issuer: str, day: date) -> Row | None:
+    query = "FROM arrears WHERE issuer = ? AND date <= ? ORDER BY date DESC LIMIT 1"
+    return next(iter(rows(db, query, [issuer, day])), None)
 
 
 def ratings(db: Database, as_of: date) -> list[Row]:
@@ -190,7 +219,7 @@ def model_scores(db: Database, as_of: date) -> list[Row]:
     return rows(db, query, [as_of])
 
 
-def quarters(db: Database) -> list[Row]:
+def quarters(db: Database, as_of: date) -> list[Row]:
     """Each issuer's quarters, counted from year 0. `dd` is the mean over the days on which the
     share traded freely, if those were at least half; `bucket` is that of the last day."""
     return rows(
@@ -200,9 +229,10 @@ def quarters(db: Database) -> list[Row]:
             if(2 * count_if(liquid) >= count(*), avg(dd) FILTER (liquid), NULL) AS dd,
             arg_max(bucket, date) AS bucket,
             2 * count_if(list_contains(flags, 'stale_statement')) > count(*) AS old_statement
-        FROM (SELECT *, internal.trades(dd, flags) AS liquid FROM risk)
+        FROM (SELECT *, internal.trades(dd, flags) AS liquid FROM risk WHERE date <= ?)
         WHERE status IN ('ok', 'no_trading') OR bucket <> 'NR' GROUP BY ALL
         """,
+        [as_of],
     )
 
 
@@ -211,14 +241,27 @@ def is_first_scoring(db: Database) -> bool:
 
 
 def imports_since_scoring(db: Database) -> int:
-    """Files imported, or undone, that the scores do not reflect yet. A loan book enters
-    them only by its arrears."""
+    """Count the files imported or undone, and the overrides, that the scores do not reflect yet.
+    A loan book enters them only by its arrears."""
     query = """
-        SELECT count(*) FROM imports
+        SELECT count(*) + (
+            SELECT count(override) FROM reviews, data_as_of WHERE recorded_at > scored_at
+        ) FROM imports
         WHERE coalesce(undone_at, loaded_at) > (SELECT max(scored_at) FROM data_as_of) AND (
-            kind <> 'exposures' OR EXISTS (FROM arrears) OR loaded_at IN (
+            kind NOT IN ('exposures', 'reviews')
+            OR kind = 'exposures' AND EXISTS (FROM arrears) OR loaded_at IN (
                 SELECT loaded_at FROM exposure_versions
                 WHERE days_past_due > 0 OR stage > 1 OR defaulted))
+    """
+    return value(db, query)
+
+
+def imports_since_facts(db: Database) -> int:
+    """Count the files imported or undone since a run last kept its facts."""
+    query = """
+        SELECT count(*) FROM imports WHERE coalesce(undone_at, loaded_at) > (
+            SELECT max(coalesce(finished_at, started_at)) FROM runs
+            WHERE run_id = (SELECT max(run_id) FROM internal.facts_as_reported))
     """
     return value(db, query)
 
@@ -229,7 +272,7 @@ def failed_steps(db: Database, since: date, sources: Sequence[str]) -> list[Row]
         db,
         """
         WITH latest AS (
-            FROM runs WHERE step NOT IN ('all', 'report')
+            FROM runs WHERE step NOT IN ('all', 'report', 'past_report')
             QUALIFY run_id = max(run_id) OVER (PARTITION BY step)
         )
         SELECT step, subject, p.message FROM latest

@@ -42,10 +42,11 @@ def has_scores(db: Database) -> bool:
 
 
 def touched_by_outside_facts(db: Database) -> set[str]:
-    """The issuers whose grade a rating, arrears or the floor of a class has ever reached."""
+    """The issuers whose grade a rating, arrears, a class or an override has ever reached."""
     query = """
         SELECT issuer FROM grade_history
         WHERE basis IN ('rating', 'arrears') OR rating_is_floor OR pd_from_class IS NOT NULL
+            OR override IS NOT NULL
     """
     return {issuer for (issuer,) in db.execute(query).fetchall()}
 

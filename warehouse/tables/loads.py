@@ -38,7 +38,9 @@ def store(
     return counts
 
 
-def log_import(db: Database, kind: str, file: str, loaded_at: datetime, counts: RowCounts) -> int:
+def log_import(
+    db: Database, kind: str, file: str, loaded_at: datetime, counts: RowCounts, by: str | None
+) -> int:
     """The import's number. One that is stored again keeps it, and takes the new counts."""
     if number := value(
         db,
@@ -49,8 +51,8 @@ def log_import(db: Database, kind: str, file: str, loaded_at: datetime, counts: 
         return int(number)
     number = value(db, "SELECT coalesce(max(import_id), 0) + 1 FROM imports")
     db.execute(
-        "INSERT INTO imports VALUES (?, ?, ?, ?, ?, ?, NULL)",
-        [number, loaded_at, kind, file, counts.added, counts.changed],
+        "INSERT INTO imports VALUES (?, ?, ?, ?, ?, ?, NULL, ?, NULL)",
+        [number, loaded_at, kind, file, counts.added, counts.changed, by],
     )
     return int(number)
 
@@ -102,8 +104,9 @@ def check_listed(db: Database) -> None:
         )
 
 
-def mark_undone(db: Database, loaded_at: datetime) -> None:
-    db.execute("UPDATE imports SET undone_at = ? WHERE loaded_at = ?", [now(), loaded_at])
+def mark_undone(db: Database, loaded_at: datetime, by: str) -> None:
+    query = "UPDATE imports SET undone_at = ?, undone_by = ? WHERE loaded_at = ?"
+    db.execute(query, [now(), by, loaded_at])
     banks.drop_unused(db)
     banks.follow_names(db)
     statements.settle_split_basis(db, afresh=True)

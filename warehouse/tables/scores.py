@@ -1,21 +1,13 @@
 """Writing scores, inside the caller's transaction."""
 
-import json
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
-from warehouse.connection import Database, Row, now, registered, rows, value
+from warehouse.connection import Database, now, registered, value
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_REPORTED = """
-    issuer, date, equity_value_mxn, default_point_mxn, risk_free_rate, equity_vol,
-    asset_value_mxn, asset_vol, drift, dd, pd, pd_calibrated, bucket, status, flags,
-    grade, pd_1y, basis, pd_from_share, pd_from_statements
-"""
-_GIST = "issuer, date, round(dd, 8), bucket, status, flags, grade, round(pd_1y, 8), basis, settings"
 
 
 def scored_through(db: Database) -> date | None:
@@ -96,46 +88,6 @@ def add_scores(db: Database, frame: pd.DataFrame, flag_names: Sequence[str]) -> 
 
 def add_gaps(db: Database, frame: pd.DataFrame, flag_names: Sequence[str]) -> None:
     _insert(db, "internal.risk_gaps", frame, flag_names)
-
-
-def record_as_reported(db: Database, run_id: int, as_of: date, settings: str) -> None:
-    """Keep what this run says of its as-of date, unless the last one for it said the same."""
-    db.execute(
-        f"""
-        INSERT INTO risk_as_reported BY NAME
-        WITH said AS MATERIALIZED (SELECT {_REPORTED}, $settings AS settings FROM ranking($day)),
-        last AS (
-            FROM risk_as_reported WHERE as_of = $day QUALIFY run_id = max(run_id) OVER ()
-        )
-        SELECT *, $run AS run_id, $day AS as_of, $now AS reported_at FROM said
-        WHERE EXISTS (SELECT {_GIST} FROM said EXCEPT SELECT {_GIST} FROM last)
-        """,
-        {"settings": settings, "day": as_of, "run": run_id, "now": now()},
-    )
-
-
-def reported_by(db: Database, day: date) -> list[Row]:
-    """What the last run by a day said of each issuer, or else the first run of all."""
-    query = """
-        WITH runs AS (SELECT DISTINCT as_of, run_id FROM risk_as_reported), chosen AS (
-            SELECT coalesce(
-                arg_max(run_id, (as_of, run_id)) FILTER (as_of <= ?),
-                arg_min(run_id, (as_of, run_id))
-            ) AS run_id FROM runs
-        )
-        FROM risk_as_reported JOIN chosen USING (run_id)
-    """
-    return rows(db, query, [day])
-
-
-def were_graded(db: Database) -> bool:
-    """False only if the last scoring was by release 0.1.0, which gave no grades."""
-    return value(db, "SELECT arg_max(grade IS NOT NULL, run_id) FROM risk_as_reported") is not False
-
-
-def scored_with(db: Database) -> Row:
-    """The settings of the last scoring. An earlier release kept no `method` among them."""
-    return json.loads(value(db, "SELECT arg_max(settings, run_id) FROM risk_as_reported") or "{}")
 
 
 def _insert(db: Database, table: str, frame: pd.DataFrame, flag_names: Sequence[str]) -> None:

@@ -1,7 +1,7 @@
 """The grades that shares and statements give alone, which are those that `validate` judges.
 
 A grade that came from a rating would agree with it, and one from arrears would foresee a default.
-The floor for lenders was chosen with their defaults in view.
+The floor for lenders was chosen with their defaults in view. An override is not the model's.
 """
 
 from dataclasses import replace
@@ -24,7 +24,7 @@ _COLUMNS = ["issuer", "date", "grade", "basis", "pd_1y"]
 
 
 def own_grades(db: Database, settings: Settings, as_of: date) -> pd.DataFrame:
-    """The days of each issuer touched by ratings, arrears or a class, graded without them."""
+    """The days of each issuer with ratings, arrears, a class or overrides, graded without them."""
     touched = validation_reads.touched_by_outside_facts(db)
     known = read_borrowers(db, [one for one in issuer_directory(db) if one.issuer in touched])
     method, shares = method_in_force(db, settings), stored_shares(db, list(known))

@@ -14,16 +14,18 @@ from alerts.news import UNKNOWN, Entry, Group, MarketMove, News, Stake, still_st
 from flows.book import arrears as book_arrears
 from flows.book.cautions import cautions
 from flows.book.positions import Positions, positions
+from flows.reviews.cases import open_cases
 from flows.runtime.run import Run
 from flows.steps.notify.delivery import is_for
 from flows.steps.report.moves import pd_move
 from models.score.attribution import attribute
+from reports.cases import discreet
 from reports.folder import VALIDATION_PAGE
 from warehouse.connection import Database, Row
 from warehouse.reads import book as book_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
-from warehouse.tables import alert_log, scores
+from warehouse.tables import alert_log, as_reported
 
 # A DD that creeps over an edge is better explained by the month than by its last small step.
 _SMALL_STEP = 0.25
@@ -48,6 +50,7 @@ def gather_news(run: Run, message: Row, as_of: date, failures: Sequence[Row]) ->
     since = mode(days or [row["as_of"] for row in before.values()] or [as_of])
     book, members = _book_of(run, message), dict.fromkeys([*message["members"], *raised])
     groups = _groups(db, as_of, now, members, raised)
+    cases = open_cases(db, run.settings, [now[key] for key in members if key in now], as_of)
     return News(
         watchlist=message["watchlist"],
         language=message["language"],
@@ -70,6 +73,7 @@ def gather_news(run: Run, message: Row, as_of: date, failures: Sequence[Row]) ->
         market=_market(db, since, as_of),
         failures=failures,
         empty_book=book if book and not book_reads.borrowers(db, book, as_of) else None,
+        cases=discreet(cases, message["watchlist"] if book else None),
     )
 
 
@@ -92,6 +96,7 @@ def gather_digest(run: Run, message: Row, as_of: date, failures: Sequence[Row]) 
         book=book,
         report_url=run.settings.report.url,
         has_validation=(run.home.report / VALIDATION_PAGE).exists(),
+        home=str(run.home.root) if run.home.demo_day.exists() else None,
     )
 
 
@@ -120,7 +125,7 @@ def reported_by(db: Database, day: date) -> dict[str, Row]:
 
     If the method has changed since, it is the run before that change, by the new method.
     """
-    said = scores.reported_by(db, day)
+    said = as_reported.reported_by(db, day)
     regraded = alert_log.regraded_since(db, said[0]["as_of"]) if said else []
     return {row["issuer"]: row for row in (*said, *regraded)}
 
@@ -145,7 +150,7 @@ def _dd_story(
 ) -> tuple[DdChange | None, list[Row]]:
     year_ago = (now["date"] or now["as_of"]) - timedelta(365)
     since, told = min(origins, default=(now["as_of"], None))
-    history = issuer_reads.scores_since(db, now["issuer"], min(since, year_ago))
+    history = issuer_reads.scores_between(db, now["issuer"], min(since, year_ago), now["as_of"])
     if now["dd"] is None or told is None:
         return None, history
     scored = [row for row in history if row["dd"] is not None]

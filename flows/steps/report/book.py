@@ -1,15 +1,19 @@
-"""What the report shows of the loan book, which the settings have to allow."""
+"""What the report shows of the loan book and the reviews, which the settings have to allow."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from flows.book import arrears as book_arrears
 from flows.book.tables import BookTables, Question
+from flows.reviews.cases import every_case
+from flows.reviews.reasons import counts_from
 from flows.runtime.run import Run
+from reports.cases import Case, discreet
 from reports.dossier import ReportContext
 from reports.portfolio_page import portfolio_page
 from warehouse.connection import Row
 from warehouse.reads import book as book_reads
+from warehouse.tables import reviews as review_log
 
 _BORROWERS_SHOWN = 30
 
@@ -29,6 +33,16 @@ def fit_to_show(run: Run, alerts: Iterable[Row]) -> list[Row]:
 def shown_arrears(run: Run, as_of: date) -> dict[str, Row]:
     show = run.settings.report.show_amounts
     return book_arrears.latest(run.db, run.settings.model, as_of) if show else {}
+
+
+def shown_cases(run: Run, ranking: Sequence[Row], as_of: date) -> list[Case]:
+    cases = every_case(run.db, run.settings, ranking, as_of)
+    return cases if run.settings.report.show_amounts else discreet(cases)
+
+
+def shown_reviews(run: Run, as_of: date) -> list[Row]:
+    every = review_log.every(run.db) if run.settings.report.show_amounts else []
+    return [one for one in every if counts_from(one) <= as_of]
 
 
 def book_page(context: ReportContext, tables: BookTables) -> str:

@@ -9,18 +9,21 @@ from numpy.typing import NDArray
 from models.score.attribution import attribute
 from models.score.pd_moves import split_pd_move
 from reports.dossier import Attribution, CausePart, PdMove
+from reports.standing import by_model
 from warehouse.connection import Database, Row
 from warehouse.reads import issuer as issuer_reads
 
 
 def pd_move(before: Mapping | None, now: Mapping) -> PdMove | None:
-    """The move from an earlier row of the ranking, if both have a PD."""
-    if not before or before["pd_1y"] is None or now["pd_1y"] is None:
+    """The model's move from an earlier row of the ranking, if both have a PD."""
+    old, new = by_model(before or {"pd_1y": None}), by_model(now)
+    if not before or old["pd_1y"] is None or new["pd_1y"] is None:
         return None
-    parts = split_pd_move(before, now)
+    parts = split_pd_move(old, new)
+    overridden = (old["pd_1y"], new["pd_1y"]) != (before["pd_1y"], now["pd_1y"])
     # The rows of an earlier release lack their evidence until they are scored again.
     known = np.isfinite(sum(parts.values()))
-    return PdMove(before["as_of"], before["pd_1y"], now["pd_1y"], parts) if known else None
+    return PdMove(old["as_of"], old["pd_1y"], new["pd_1y"], parts, overridden) if known else None
 
 
 def scored_days(history: Mapping[str, NDArray]) -> list[date]:

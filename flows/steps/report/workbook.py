@@ -3,36 +3,46 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
+from hashlib import sha256
+from pathlib import Path
 
+from connectors.errors import InputError
+from connectors.files.options import ReadOptions
 from flows.book.tables import TABLES, BookTables
+from flows.reviews.recording import Seen, in_file, unrecorded
 from flows.runtime.run import Outcome, Run
 from flows.steps.report.book import fit_to_show
 from reports import workbook
 from reports.dossier import ReportContext
 from reports.folder import SPARE_WORKBOOK, WORKBOOK
-from reports.spreadsheet import Sheet
+from reports.spreadsheet import Sheet, is_filled_in
 from reports.spreadsheet import workbook as as_xlsx
 from warehouse.reads import issuer as issuer_reads
+from warehouse.reads.cases import last_alert
 
 _ALERTS_KEPT = timedelta(365)
 
 
 def report_sheets(run: Run, market: ReportContext, book: BookTables | None) -> list[Sheet]:
-    alerts = fit_to_show(run, issuer_reads.alerts_since(run.db, market.as_of - _ALERTS_KEPT))
+    day, owed = market.as_of, book.positions.owed if book else {}
+    alerts = fit_to_show(run, issuer_reads.alerts_between(run.db, day - _ALERTS_KEPT, day))
     cautions = [getattr(one.text, market.language) for one in book.cautions()] if book else []
     return [
         workbook.ranking_sheet(market),
+        *([] if market.hindsight else [workbook.cases_sheet(market, owed, last_alert(run.db))]),
         workbook.alerts_sheet(market, alerts),
         *(_book_sheets(book) if book else ()),
         workbook.notes_sheet(market, cautions),
     ]
 
 
-def write_workbook(run: Run, sheets: Sequence[Sheet], outcome: Outcome) -> None:
+def write_workbook(run: Run, folder: Path, sheets: Sequence[Sheet], outcome: Outcome) -> None:
     """If the old one cannot be replaced, the new one stays beside it until a later report can."""
-    target, spare = run.home.report / WORKBOOK, run.home.report / SPARE_WORKBOOK
+    target, spare = folder / WORKBOOK, folder / SPARE_WORKBOOK
     draft = target.with_name(f".{WORKBOOK}.draft")
     try:
+        for old in (target, spare):
+            _keep_unrecorded(run, old, outcome)
         draft.write_bytes(as_xlsx(sheets))
         try:
             draft.replace(target)
@@ -52,6 +62,24 @@ def write_workbook(run: Run, sheets: Sequence[Sheet], outcome: Outcome) -> None:
         )
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _keep_unrecorded(run: Run, old: Path, outcome: Outcome) -> None:
+    """Copy aside a workbook in which someone has saved decisions that are not yet recorded."""
+    if not (old.exists() and is_filled_in(old, workbook.CASES, workbook.TO_FILL_IN)):
+        return
+    with suppress(InputError):  # One that cannot be imported as it stands is kept too.
+        seen = Seen.of(run.db)
+        if seen and not unrecorded(run.db, in_file(run, old, seen, ReadOptions())):
+            return
+    content = old.read_bytes()
+    kept = run.home.unrecorded / f"cases-{sha256(content).hexdigest()[:8]}.xlsx"
+    kept.parent.mkdir(exist_ok=True)
+    kept.write_bytes(content)
+    outcome.warn(
+        f"{old.name} had reviews that are not recorded, so it is kept as {kept}. Record them with "
+        "`bmvrisk import reviews` and that file."
+    )
 
 
 def _book_sheets(book: BookTables) -> list[Sheet]:

@@ -13,9 +13,9 @@ from flows.steps.score import lenders, statement_scores
 from flows.steps.score.statement_scores import labels
 from flows.steps.score.stored_shares import NO_PRICES, stored_shares, with_buckets
 from models.market.rates import NO_QUOTES
-from models.scale import BY_PLACE, LETTERS, NOT_RATED
+from models.scale import BY_PLACE, LETTERS, NOT_RATED, place_of
 from models.score.bases import BASES
-from models.score.borrower import NO_ARREARS, Arrears, Borrower, pick
+from models.score.borrower import NO_ARREARS, NO_OVERRIDES, Arrears, Borrower, Overrides, pick
 from models.score.grades import GradeHistory, grade_history
 from models.score.history import History
 from models.score.method import Method
@@ -32,12 +32,15 @@ BASIS_NAMES = np.array([*(one.name for one in BASES), None])
 # The names for the places in each column that holds some.
 _LABELS: dict[str, Sequence[str]] = {
     "grade": BY_PLACE,
-    "basis": [str(one.name) for one in BASES],
+    "model_grade": BY_PLACE,
+    "override": LETTERS,
+    **dict.fromkeys(("basis", "model_basis"), tuple(str(one.name) for one in BASES)),
     "statement_status": STATEMENT_STATUSES,
     "grade_from_statements": LETTERS,
 }
 # A PD that differs from the day before's by a smaller fraction of itself has not changed.
 _ROUNDING = 1e-13
+_DAY = np.timedelta64(1, "D")
 
 
 class Grader:
@@ -59,7 +62,7 @@ class Grader:
             history = with_buckets(stored, self._method)
         found = grade_history(history.every_day, self._borrowers[issuer], self._runs, self._method)
         self._grades[issuer], self._pds[issuer] = _changes(found, self._method), _pds(found)
-        self.graded += found.grade[-1] != NOT_RATED
+        self.graded += found.final.grade[-1] != NOT_RATED
         return found
 
     def write_pds(self) -> None:
@@ -85,6 +88,7 @@ def read_borrowers(
     defaults, cures = grade_inputs.defaults(db), grade_inputs.cures(db)
     private, no_dates = grade_inputs.private_borrowers(db), NO_QUOTES.date
     arrears, ratings = grade_inputs.arrears(db), grade_inputs.ratings(db)
+    overrides = grade_inputs.overrides(db)
     no_banks = [one for one in issuers if one.issuer not in banks]
     others = lenders.other_lenders(db, no_banks, private, as_of)
     return {
@@ -98,6 +102,7 @@ def read_borrowers(
             ratings.get(one.issuer, ()),
             banks.get(one.issuer, ()),
             others.get(one.issuer),
+            _overrides(overrides[one.issuer]) if one.issuer in overrides else NO_OVERRIDES,
         )
         for one, own in zip(issuers, statements, strict=True)
     }
@@ -108,16 +113,27 @@ def _arrears(row: Row) -> Arrears:
     return Arrears(next(days), next(days), np.array(row["step"]))
 
 
+def _overrides(row: Row) -> Overrides:
+    letters = [place_of(one) if one in LETTERS else NOT_RATED for one in row["override"]]
+    days = (np.array(row[name], "M8[D]") for name in ("date", "ends_on"))
+    return Overrides(next(days), next(days), np.array(letters))
+
+
 def _changes(history: GradeHistory, method: Method) -> Columns:
     """An issuer's columns of `grade_history`."""
     days, filed = history.days, history.evidence["statements"]
     ids = pick(days.borrower.statements.statement_id.astype(float), days.statement, np.nan)
     shift = method.level * days.borrower.private or np.nan
+    until = np.where(days.override >= 0, days.override_ends_on - _DAY, np.datetime64("NaT", "D"))
     columns = {
         "date": days.date,
-        "grade": history.grade % len(BY_PLACE),
-        "basis": history.basis,
-        "pd_floor": history.pd_floor,
+        "grade": history.final.grade % len(BY_PLACE),
+        "basis": history.final.basis,
+        "pd_floor": history.final.pd_floor,
+        "model_grade": history.grade % len(BY_PLACE),
+        "model_basis": history.basis,
+        "override": days.override,
+        "override_until": until.astype("M8[s]"),
         "statement_id": ids,
         "statement_status": history.statement_status,
         "pd_from_statements": filed,
@@ -142,13 +158,14 @@ def _rating_columns(history: GradeHistory, rows: NDArray[np.bool_], method: Meth
         "rated_on": pick(np.array([one.date for one in ratings], "M8[s]"), worst, "NaT"),
         "pd_from_rating": history.evidence["rating"][rows],
         "rating_is_floor": ~np.isnan(history.evidence["weak_rating"][rows]),
-        "national_equivalent": national[history.grade[rows]],
+        "national_equivalent": national[history.final.grade[rows]],
     }
 
 
 def _pds(history: GradeHistory) -> Columns:
     """An issuer's columns of `internal.daily_pds`."""
-    pds = {"pd_1y": history.pd, "pd_from_share": history.pd_from_share}
+    pds = {"pd_1y": history.final.pd, "model_pd_1y": history.pd}
+    pds["pd_from_share"] = history.pd_from_share
     known = np.array([np.nan_to_num(one) for one in pds.values()])
     is_new = (np.abs(np.diff(known, prepend=0)) > _ROUNDING * known).any(axis=0)
     return {name: column[is_new] for name, column in ({"date": history.days.date} | pds).items()}

@@ -59,8 +59,8 @@ def _as_last_scored(borrower: Borrower, defaulted: Row) -> Borrower:
 
 def _move(old: Row, line: Timeline, grades: GradeHistory) -> Row:
     return {name: old[name] for name in ("issuer", "as_of", "date", "dd")} | {
-        "from_grade": old["grade"],
-        "from_pd_1y": old["pd_1y"],
+        "from_grade": old["model_grade"],
+        "from_pd_1y": old["model_pd_1y"],
         "grade": BY_PLACE[line.grade[-1]],
         "pd_1y": known(line.pd[-1]),
         "basis": line.basis[-1],

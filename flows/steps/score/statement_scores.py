@@ -22,7 +22,7 @@ from models.score.statement_scores import (
 )
 from warehouse.connection import Database
 from warehouse.reads import grade_inputs
-from warehouse.tables import added_lines, grades, scores
+from warehouse.tables import added_lines, as_reported, grades, scores
 
 # Raise the number when a rule of the ratios changes, so that stored scores are worked out again.
 _RULES = repr((5, BANKRUPTCY, RATING, RANGES))
@@ -45,7 +45,7 @@ def correct_last_run(db: Database, issuers: Sequence[Issuer], fix: Quotes) -> No
     A corrected line then counts as a part of the change of method, and not as news.
     """
     as_of = scores.scored_through(db)
-    if as_of is None or "method" in scores.scored_with(db):
+    if as_of is None or "method" in as_reported.scored_with(db):
         return
     every = grade_inputs.statement_digests(db, _RULES, as_of)
     if keys := [one.issuer for one in issuers if one.issuer in every]:

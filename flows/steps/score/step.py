@@ -1,6 +1,5 @@
 """The score step: scores, grades, alerts and their pending deliveries, in one transaction."""
 
-import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import batched
@@ -13,20 +12,18 @@ from connectors.issuers import Issuer
 from flows.book import arrears
 from flows.runtime import progress
 from flows.runtime.run import Outcome, Run
-from flows.runtime.settings import Settings
 from flows.steps.notify.renames import follow_watchlists
 from flows.steps.score import batches, indicative, lenders, statement_scores
-from flows.steps.score.expected_loss import store_expected_loss
 from flows.steps.score.grades import Grader, method_in_force
+from flows.steps.score.record import keep_answers, keep_loss_and_facts
 from flows.steps.score.watchlists import WatchlistReviewer
 from models.market.rates import NO_QUOTES
 from models.scale import BUCKETS
 from models.score.flags import Flag
 from models.score.history import STATUSES, History
-from models.score.method import Method
 from warehouse.connection import Database, transaction
 from warehouse.reads import grade_inputs
-from warehouse.tables import exposures, scores, screen_findings
+from warehouse.tables import as_reported, exposures, scores, screen_findings
 
 # Scores each batch that it is given, here or elsewhere, and gives the results in order.
 Scorer = Callable[[Iterable[batches.ScoringBatch]], Iterable[batches.ScoredBatch]]
@@ -45,7 +42,7 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
     db, settings = run.db, run.settings
     with run.step("score") as outcome:
         # No score looks ahead, so an earlier as-of date is a part of the history that is held.
-        through = max(run.as_of, scores.scored_through(db) or run.as_of)
+        through = run.through
         if through > run.as_of:
             outcome.warn(
                 f"The history already reaches {through}, and risk_latest and the alerts stay "
@@ -73,7 +70,7 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
             follow_watchlists(run)
             method = method_in_force(db, settings)
             fix = market.rates.get("usd_mxn", NO_QUOTES)
-            if not scores.were_graded(db):  # The first release left no scores of statements.
+            if not as_reported.were_graded(db):  # The first release left no scores of statements.
                 statement_scores.update(db, issuers, fix, through, full)
             statement_scores.correct_last_run(db, issuers, fix)
             watcher = WatchlistReviewer(run, through, method)
@@ -99,9 +96,9 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
             grader.commit()
             indicative.update(db, settings, min(changed, default=None))
             scores.set_scored_through(db, through)
-            scores.record_as_reported(db, run.id, run.as_of, _used(settings, method))
+            keep_answers(run, method)
             raised = watcher.commit()
-        store_expected_loss(run, outcome)
+        keep_loss_and_facts(run, outcome)
         outcome.message = (
             f"{with_dd} of {len(issuers)} issuers have a DD on {through}, and {grader.graded} a "
             f"grade; days written: {written:,}; new alerts: {raised}"
@@ -115,14 +112,6 @@ def _in_batches(issuers: Sequence[Issuer], private: set[str]) -> list[list[Issue
     )
     every = (*batched(traded, _BATCH, strict=False), *batched(others, _PRIVATE_BATCH, strict=False))
     return [list(batch) for batch in every]
-
-
-def _used(settings: Settings, method: Method) -> str:
-    """The settings that `risk_as_reported` keeps, as JSON."""
-    used = settings.model.model_dump(mode="json") | settings.alerts.model_dump(
-        exclude={"threshold"}
-    )
-    return json.dumps(used | {"level": method.level, "method": method.digest()})
 
 
 def _write(db: Database, histories: Mapping[str, History]) -> list[date]:

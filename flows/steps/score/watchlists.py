@@ -11,6 +11,7 @@ from alerts.rule import Terms
 from alerts.settings import Watchlist
 from alerts.told import Told
 from flows.book import arrears
+from flows.reviews.cases import falling_due
 from flows.runtime.run import Run
 from flows.steps.notify.delivery import recipients
 from flows.steps.score.alert_rows import alert_row
@@ -62,7 +63,13 @@ class WatchlistReviewer:
         self._unscored: list[str] = []
         self._private = grade_inputs.private_borrowers(run.db)
         self._take_in_new_method()
+        self._was_due = self._due(scores.scored_through(run.db) or as_of)
         self._after: list[tuple[str, ...]] = []
+
+    def _due(self, day: date) -> set[tuple[str, str]]:
+        """Each issuer whose review or override has fallen due, and how."""
+        found = falling_due(self._run.db, self._run.settings, day)
+        return {(one["issuer"], one["reason"].kind) for one in found if not one["reason"].closed}
 
     def _hold_back_empty_newcomers(self) -> None:
         """An issuer that a release adds joins a running "all" with its first data, not before."""
@@ -142,9 +149,10 @@ class WatchlistReviewer:
     def commit(self) -> int:
         """Store the alerts, the memories and the mail that is due. Give the count to be mailed."""
         db, mailed = self._run.db, 0
+        newly_due = {issuer for issuer, _ in self._due(self._as_of) - self._was_due}
         for news in self._news:
             fresh = [alert for alert in news.alerts if not alert["historical"]]
-            if fresh or news.baseline or news.method_moves:
+            if fresh or news.baseline or news.method_moves or newly_due & news.members:
                 gist = repr([news.baseline, [(alert["issuer"], alert["kind"]) for alert in fresh]])
                 message_id = mail_queue.open_mail(
                     db,

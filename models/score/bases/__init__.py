@@ -12,6 +12,7 @@ from models.score.bases import (
     held,
     lender_class,
     market,
+    override,
     rating,
     regulator,
     statements,
@@ -20,6 +21,7 @@ from models.score.bases.basis import Basis, Evidence
 from models.score.method import Method
 
 BASES = (
+    Basis("override", override.evidence, estimate=override.estimate, days=override.days),
     Basis("regulator", regulator.evidence, estimate=regulator.estimate, days=regulator.days),
     Basis("market", market.evidence, estimate=market.estimate),
     Basis("statements", statements.evidence, estimate=statements.estimate, days=statements.days),

@@ -56,5 +56,5 @@ ALTER TABLE alerts ADD COLUMN ratings STRUCT(agency VARCHAR, before VARCHAR, aft
 ALTER TABLE alerts ADD COLUMN confidential BOOLEAN; -- True for news of stage 2 alone, which goes only where amounts may.
 
 COMMENT ON TABLE national_ratings IS 'Agency ratings on Mexico''s national scale, which cannot be compared with the global ones in ratings.';
-COMMENT ON COLUMN grade_history.basis IS 'What decided the PD: regulator, market, statements, rating, class, arrears or default. NULL with no grade, or for a B or CCC held from the share alone.';
+COMMENT ON COLUMN grade_history.basis IS 'What decided the PD: override, regulator, market, statements, rating, class, arrears or default. NULL with no grade, or for a B or CCC held from the share alone.';
 COMMENT ON COLUMN expected_loss.pd_basis IS 'Where pd_1y is from: the basis of the grade, held or lender.';

@@ -40,7 +40,8 @@ WITH newest AS (
     FROM bank_scores WHERE date <= day::DATE
     QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY date DESC) = 1
 ), pds AS (
-    SELECT issuer, arg_max_null(pd_1y, date) AS pd_1y, arg_max_null(pd_from_share, date) AS pd_from_share
+    SELECT issuer, arg_max_null(pd_1y, date) AS pd_1y, arg_max_null(pd_from_share, date) AS pd_from_share,
+        arg_max_null(model_pd_1y, date) AS model_pd_1y
     FROM internal.daily_pds WHERE date <= day::DATE GROUP BY issuer
 ), defaulted AS (
     SELECT issuer, max(date) AS last_default FROM defaults WHERE date <= day::DATE GROUP BY issuer
@@ -74,7 +75,8 @@ SELECT i.issuer, i.name, i.sector, i.kind, i.active, day::DATE AS as_of, r.date,
     h.agency, h.agency_rating, h.rated_on, h.pd_from_rating, coalesce(h.rating_is_floor, false) AS rating_is_floor, h.national_equivalent,
     coalesce(CASE WHEN NOT has_shares AND regexp_matches(i.issuer, '\d') THEN internal.without_legal_form(i.name) END, i.issuer) AS label,
     b.bank, b.period_end AS bank_period_end, b.pd_from_regulator, coalesce(b.bank_signs, []) AS bank_signs,
-    b.icap, b.imor, b.net_income_ytd, b.category, b.usd_mxn AS bank_usd_mxn, h.pd_from_class
+    b.icap, b.imor, b.net_income_ytd, b.category, b.usd_mxn AS bank_usd_mxn, h.pd_from_class,
+    coalesce(h.model_grade, 'NR') AS model_grade, pds.model_pd_1y, h.model_basis, h.override, h.override_until
 FROM issuers i
 LEFT JOIN latest r ON r.issuer = i.issuer
 LEFT JOIN changes c ON c.issuer = i.issuer

@@ -1,7 +1,8 @@
 -- Each issuer's grade and PD, with a row for each day on which either changed. A row holds until the next.
 CREATE OR REPLACE VIEW internal.daily_grades AS
 WITH days AS (SELECT issuer, date FROM grade_history UNION SELECT issuer, date FROM internal.daily_pds)
-SELECT days.issuer, days.date, grade, pd_1y, basis, pd_from_share, pd_from_statements, statement_weight
+SELECT days.issuer, days.date, grade, pd_1y, basis, pd_from_share, pd_from_statements, statement_weight,
+    model_grade, model_pd_1y, model_basis
 FROM days ASOF JOIN grade_history h ON h.issuer = days.issuer AND days.date >= h.date
 ASOF LEFT JOIN internal.daily_pds p ON p.issuer = days.issuer AND days.date >= p.date;
 
@@ -23,7 +24,7 @@ SELECT e.issuer, e.sector, e.as_of, grade, pd_1y, basis, pd_from_share, pd_from_
 FROM ends e ASOF JOIN grade_history h ON h.issuer = e.issuer AND e.as_of >= h.date
 ASOF JOIN internal.daily_pds p ON p.issuer = e.issuer AND e.as_of >= p.date;
 
--- Every change of grade, by today's best knowledge, with defaults and cures. A spell in NR is passed over. A change of basis is none, unless arrears or a rating brought it or the share or the statements fell with it, and nor is a rise because the statements ceased to count.
+-- Every change of the model's grade, by today's best knowledge, with defaults and cures and without overrides. A spell in NR is passed over. A change of basis is none, unless arrears or a rating brought it or the share or the statements fell with it, and nor is a rise because the statements ceased to count.
 CREATE OR REPLACE VIEW grade_migrations AS
 -- date: The first day in the new grade.
 -- direction: downgrade, upgrade, default or cure.
@@ -38,11 +39,13 @@ WITH places AS (
     SELECT issuer, date, place FROM (
         SELECT issuer, date, bucket FROM risk UNION ALL SELECT issuer, date, bucket FROM internal.risk_gaps
     ) JOIN places ON letter = bucket
+), by_model AS (
+    SELECT * REPLACE (model_grade AS grade, model_basis AS basis) FROM grade_history
 ), graded AS (
     SELECT h.issuer, h.date, grade, basis, own.place, filed.place AS statements,
         lag(grade) OVER days AS from_grade, lag(basis) OVER days AS from_basis, lag(own.place) OVER days AS from_place,
         lag(filed.place) OVER days AS from_statements, agency, lag(agency) OVER days AS from_agency
-    FROM grade_history h JOIN places own ON own.letter = grade LEFT JOIN places filed ON filed.letter = grade_from_statements
+    FROM by_model h JOIN places own ON own.letter = grade LEFT JOIN places filed ON filed.letter = grade_from_statements
     WINDOW days AS (PARTITION BY h.issuer ORDER BY h.date)
 ), moves AS (
     SELECT g.*, (g.place - from_place)::INTEGER AS steps FROM (FROM graded WHERE grade <> from_grade) g
@@ -60,10 +63,10 @@ WITH places AS (
 )
 SELECT m.issuer, i.sector, m.date,
     CASE WHEN grade = 'D' THEN 'default' WHEN from_grade = 'D' THEN 'cure' WHEN steps < 0 THEN 'downgrade' ELSE 'upgrade' END AS direction,
-    from_grade, grade AS to_grade, steps, from_basis, basis, was.pd_1y AS from_pd_1y, now.pd_1y
+    from_grade, grade AS to_grade, steps, from_basis, basis, was.model_pd_1y AS from_pd_1y, now.model_pd_1y AS pd_1y
 FROM moves m JOIN issuers i ON i.issuer = m.issuer
 ASOF LEFT JOIN internal.daily_pds now ON now.issuer = m.issuer AND m.date >= now.date
-ASOF LEFT JOIN (FROM internal.daily_pds WHERE pd_1y IS NOT NULL) was ON was.issuer = m.issuer AND m.date > was.date;
+ASOF LEFT JOIN (FROM internal.daily_pds WHERE model_pd_1y IS NOT NULL) was ON was.issuer = m.issuer AND m.date > was.date;
 
 -- Each issuer's grade a year after each month's end, whatever the basis. Unfinished years, and years that start in D or NR, are left out.
 CREATE OR REPLACE VIEW grade_transitions AS

@@ -1,0 +1,113 @@
+"""The report's page for a credit committee: the month up to the report's day."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from models.scale import GRADES
+from reports import portfolio, words
+from reports.cases import Case
+from reports.dossier import ReportContext, Row
+from reports.layout import page
+from reports.pages import Bilingual, plain_sentence
+from reports.portfolio import Account, Caution
+
+_TEXT = words.phrases("committee")
+_MOST_ROWS, _NAMES = 25, 10
+
+
+@dataclass(frozen=True)
+class BookOfMonth:
+    """The rows of the book's `totals`, `grades` and `borrowers`, and its `moves` in the month."""
+
+    account: Account
+    tables: Mapping[str, Sequence[Row]]
+    cautions: Sequence[Caution]
+
+
+@dataclass(frozen=True)
+class Month:
+    """`before` has each issuer's grade at `start`, the end of the month before, and `cases` are
+    open or closed. The `book` and the reviews that set `overrides` are given only where amounts
+    may be shown."""
+
+    start: date
+    before: Mapping[str, Row]
+    cases: Sequence[Case]
+    overrides: Mapping[str, Row]
+    book: BookOfMonth | None
+
+
+def committee_page(market: ReportContext, month: Month) -> str:
+    cases = [case for case in month.cases if case.issuer in market.labels]
+    closed = [case for case in cases if case.closed and case.closed > month.start]
+    migrations = _migrations(market, month)
+    steps = [_steps(*pair) for pair in migrations]
+    by_model = sorted(market.ranking, key=lambda row: -_worse_pd(row))
+    named = Bilingual(*(words.month(market.as_of, language) for language in ("en", "es")))
+    return page(
+        "committee.html",
+        market,
+        portfolio.PHRASES | _TEXT,
+        title=plain_sentence(_TEXT["title"], month=named),
+        start=month.start,
+        most=_MOST_ROWS,
+        counts={
+            "opened": sum(case.opened > month.start for case in cases),
+            "closed": len(closed),
+            "open": len(market.cases),
+            "overdue": sum(case.overdue for case in market.cases),
+        },
+        closed=closed,
+        migrations=migrations,
+        moved={
+            "down": sum(step < 0 for step in steps),
+            "up": sum(step > 0 for step in steps),
+            "other": steps.count(0),
+        },
+        weakest=[row for row in by_model if row["grade"] != "NR"][:_NAMES],
+        overrides=[
+            (row, month.overrides.get(row["issuer"])) for row in by_model if row["override"]
+        ],
+        **_of_book(month.book),
+    )
+
+
+def _of_book(book: BookOfMonth | None) -> Row:
+    if book is None:
+        empty = ("scope", "cautions", "totals", "sections", "override_notes", "money")
+        return dict.fromkeys(empty, ())
+    account, tables = book.account, book.tables
+    borrowers, [totals] = tables["borrowers"], tables["totals"]
+    largest = sorted(borrowers, key=lambda row: -(row["exposure_mxn"] or 0))
+    weakest = sorted(borrowers, key=lambda row: -_worse_pd(row))
+    return {
+        "scope": account.scope,
+        "cautions": [caution.text for caution in book.cautions],
+        "totals": account.tiles(totals, ("exposure", "expected_loss")),
+        "sections": [
+            *(account.section(name, tables[name]) for name in ("grades", "moves")),
+            account.names("largest", largest[:_NAMES]),
+            account.names("weakest", [row for row in weakest if row["pd_1y"]][:_NAMES]),
+        ],
+        "override_notes": account.override_notes(totals),
+        "money": account.money,
+        "owed": {row["issuer"]: row for row in borrowers},
+    }
+
+
+def _migrations(market: ReportContext, month: Month) -> list[tuple[Row, Row]]:
+    """Each issuer's rows at both ends, where its grade differs. Falls lead, the worst first."""
+    pairs = ((month.before[row["issuer"]], row) for row in market.ranking)
+    moved = [(before, now) for before, now in pairs if before["grade"] != now["grade"]]
+    return sorted(moved, key=lambda pair: (_steps(*pair) >= 0, _steps(*pair) > 0))
+
+
+def _steps(before: Row, now: Row) -> int:
+    """The letters gained. To get or to lose a grade is none."""
+    grades = before["grade"], now["grade"]
+    return 0 if "NR" in grades else GRADES.index(grades[1]) - GRADES.index(grades[0])
+
+
+def _worse_pd(row: Row) -> float:
+    return max(row["pd_1y"] or 0, row["model_pd_1y"] or 0)
