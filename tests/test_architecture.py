@@ -29,6 +29,7 @@ LEVELS = {
     "flows": ["orchestration", "nightly", "pipeline", "steps", "book", "runtime"],
     "bmvrisk": ["cli api", "demo", "admin analysis"],
     "models": [
+        "pricing",
         "calculators comparison portfolio score",
         "parameters",
         "settings spreads market",

@@ -82,6 +82,22 @@ class Home:
             summary = summarise_issuer(self._folder, _name(issuer), as_day("since", since))
             return as_frame(explanation(summary), EXPLANATION, summary.notes)
 
+    def spread(
+        self, issuer: str, *, horizon: float | str = 1, recovery: float | str | None = None
+    ) -> pd.DataFrame:
+        """The price of a loan over TIIE, beside each model's spread: `bmvrisk spread`.
+
+        `horizon` is in years. Every row has the same `spread_over_tiie`, with its parts.
+        """
+        with api_call():
+            from bmvrisk.analysis.pricing.loan import quote
+
+            warn(self._outdated())
+            recovered = None if recovery is None else str(recovery)
+            result = quote(self._folder, _name(issuer), str(horizon), recovered)
+            warn([*result.cautions, *result.problems])
+            return as_frame(result.rows, list(result.rows[0]), result.notes)
+
     def what_if(
         self,
         issuers: str | Iterable[str] = (),

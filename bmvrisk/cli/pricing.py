@@ -192,11 +192,11 @@ def fit(
 def loan_spread(
     context: typer.Context,
     issuer: Annotated[str, typer.Argument(metavar="ISSUER", help="The borrower's key or ticker.")],
-    horizon: Annotated[str, _figure("The loan's duration, in years.")] = "1",
+    horizon: Annotated[str, _figure("The years to maturity, or an amortising loan's mean life.")] = "1",
     recovery: Recovery = None,
     form: FormatOption = Format.table,
 ) -> None:
-    """Show each model's spread for a loan to a scored issuer.
+    """Price a loan to a graded borrower over TIIE, and show each model's spread.
 
     Example: bmvrisk spread CEMEX --horizon 3.5
     """

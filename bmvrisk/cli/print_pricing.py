@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from bmvrisk.cli.options import Format
-from bmvrisk.cli.output import complain, note, print_records, print_rows, say
+from bmvrisk.cli.output import complain, note, print_records, print_rows, say, say_wrapped
 from reports import words
 from reports.figures import basis_points
 from reports.standing import answer
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bmvrisk.analysis.pricing.fitting import FitResult, TenorFit
     from bmvrisk.analysis.pricing.loan import Quote
     from bmvrisk.analysis.pricing.what_if import WhatIfResult
+    from models.spreads.settings import PricingSettings
 
 _MOST_FAILURES = 8
 
@@ -54,31 +55,17 @@ def print_quote(quote: Quote, form: Format) -> None:
     standing, first = quote.standing, quote.rows[0]
     _print_cautions(quote.cautions, form)
     if form is Format.table:
-        say(
-            f"{standing['issuer']} on {standing['as_of']}: {answer(standing)}; "
-            f"DD {words.number(standing['dd'])}.\nEach model's own view, at horizon "
-            f"{first['horizon']:g} and a risk-free rate of {first['rate']:.2%}:\n"
-        )
-        rows = [
-            [
-                *(row["model"], basis_points(row["spread"])),
-                *(basis_points(row["rmse_left_out"]), words.probability(row["pd"]), row["note"]),
-            ]
-            for row in quote.rows
-        ]
-        print_rows(["model", "spread, bp", "error, bp", "pd", "note"], rows, form)
-        say()
+        dd = "" if standing["dd"] is None else f"; DD {words.number(standing['dd'])}"
+        say_wrapped(f"{standing['issuer']} on {standing['as_of']}: {answer(standing)}{dd}.")
+        if first["spread_over_tiie"] is None:
+            say("It has no price.\n")
+        else:
+            _print_price(first, quote.settings)
+        if first["model"]:
+            _print_models(quote.rows)
     else:
         print_records(quote.rows, list(first), form)
-    notes = [f"{one.subject}: {one.message}" for one in quote.outcome.problems]
-    if standing["flags"]:
-        notes.append(f"Flags on this score: {' '.join(standing['flags'])}.")
-    if first["rmse_left_out"] is None:
-        notes.append("No model is fitted to your spreads, and unfitted ones miss by a long way.")
-        notes.append("`bmvrisk fit regression FILE` fits one, and measures its error.")
-    else:
-        notes.append("The error is a fit's RMSE on firms that it had not seen.")
-    _notes(notes)
+    _notes([*quote.problems, *quote.notes])
     if quote.outcome.failed:
         raise typer.Exit(3)
 
@@ -117,6 +104,47 @@ def print_stressed(stressed: WhatIfResult, form: Format) -> None:
             say("\n" + textwrap.fill(f"No DD to change: {', '.join(unscored)}", 100))
         say()
     _notes(stressed.notes)
+
+
+def _print_price(row: dict[str, Any], settings: PricingSettings) -> None:
+    term = f"{row['horizon']:g} year{'s' * (row['horizon'] != 1)}"
+    spread = row["spread_over_tiie"]
+    say(f"\nPrice for {term}: TIIE {'−' if spread < 0 else '+'} {abs(spread) * 1e4:,.0f} bp")
+    if row["all_in_rate"] is not None:
+        tiie = f"{row['tiie_series']} at {row['tiie']:.2%} on {row['tiie_date']}"
+        say(f"All in: {row['all_in_rate']:.2%}, with {tiie}")
+    floored = ", from pricing.pd_floor" * (row["pd_1y"] < settings.pd_floor)
+    loss = f"PD {words.probability(row['pd_to_maturity'])} to maturity{floored}"
+    capital = (
+        f"risk weight {row['risk_weight']:.1%} × capital ratio {settings.capital_ratio:.1%} × "
+        f"{settings.cost_of_equity_over_tiie:.1%} over TIIE"
+    )
+    parts = [
+        ("expected loss", row["expected_loss_spread"], f"{loss}; LGD {row['lgd']:.1%}"),
+        ("cost of capital", row["capital_spread"], capital),
+        ("operating cost", row["operating_spread"], "pricing.operating_cost"),
+        ("funding margin", row["funding_spread"], "pricing.funding_margin"),
+    ]
+    lines = [[name, f"{part * 1e4:,.1f}", source] for name, part, source in parts]
+    say()
+    print_rows(["part", "bp a year", "from"], lines, Format.table)
+    say()
+
+
+def _print_models(rows: list[dict[str, Any]]) -> None:
+    say(
+        f"Each model's own view, at horizon {rows[0]['horizon']:g} and a risk-free rate of "
+        f"{rows[0]['rate']:.2%}:\n"
+    )
+    lines = [
+        [
+            *(row["model"], basis_points(row["spread"])),
+            *(basis_points(row["rmse_left_out"]), words.probability(row["pd"]), row["note"]),
+        ]
+        for row in rows
+    ]
+    print_rows(["model", "spread, bp", "error, bp", "pd", "note"], lines, Format.table)
+    say()
 
 
 def _print_cautions(cautions: list[str], form: Format) -> None:

@@ -34,6 +34,7 @@ from flows.runtime.home import Home
 from flows.runtime.proxies import PROXIES, ProxyAddress
 from flows.runtime.schedule import ScheduleSettings
 from models.settings import ModelSettings
+from models.spreads.settings import PricingSettings
 from reports.settings import ReportSettings
 from warehouse.connection import Database
 from warehouse.reads import banks as bank_reads
@@ -72,6 +73,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     model: ModelSettings = ModelSettings()
+    pricing: PricingSettings = PricingSettings()
     alerts: AlertSettings = AlertSettings()
     watchlist: tuple[Watchlist, ...] = ()
     smtp: SmtpSettings | None = None

@@ -149,7 +149,7 @@ def caution(standing: Row) -> str | None:
     if not reasons:
         return None
     text = f"{standing['issuer']}'s figures are not reliable: {'; '.join(reasons)}."
-    if standing["date"] != standing["as_of"]:
+    if standing["date"] not in (None, standing["as_of"]):
         text += f" Its last price is of {standing['date']}."
     if shows_indicative(standing):
         text += f" Indicative DD as it stands: {words.number(standing['indicative_dd'])}."
