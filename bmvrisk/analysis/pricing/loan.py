@@ -22,7 +22,7 @@ from flows.steps.compare.parameters import parameters_in_force
 from models.settings import ModelSettings
 from models.spreads.settings import PricingSettings
 from models.statistics.drsk import TENORS
-from reports.standing import answer, market_status
+from reports.standing import answer
 from warehouse.connection import Database, Row
 from warehouse.reads import ranking as ranking_reads
 from warehouse.reads.pricing import last_rate
@@ -78,9 +78,10 @@ def quote(home: Home, name: str, horizon: str, recovery: str | None) -> Quote:
 def _why_no_price(standing: Row) -> str:
     if standing["grade"] == "D":
         return f"{standing['issuer']} has no price, since it is in default: {answer(standing)}."
+    share = standing["status"] if standing["dd"] is None else "not trading"
     return (
         f"{standing['issuer']} has no price, since it has no grade on {standing['as_of']} (share: "
-        f"{market_status(standing)}; statements: {standing['statement_status']}). Import its "
+        f"{share}; statements: {standing['statement_status']}). Import its "
         "statements or a rating, and run `bmvrisk score`."
     )
 
