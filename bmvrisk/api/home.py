@@ -109,6 +109,7 @@ class Home:
         rate: float | str | None = None,
         peso: float | str | None = None,
         dollar_debt: float | str | None = None,
+        income: float | str | None = None,
         threshold: float | None = None,
     ) -> pd.DataFrame:
         """Grade, PD, DD and spread before and after a change: `bmvrisk what-if`.
@@ -116,7 +117,7 @@ class Home:
         A change is a fraction (`price=-0.3`, `rate=0.02`), or text as the command takes it.
         """
         given = {"price": price, "debt": debt, "vol": vol, "rate": rate, "peso": peso}
-        given |= {"dollar_debt": dollar_debt}
+        given |= {"dollar_debt": dollar_debt, "income": income}
         changes = {name: _as_typed(value) for name, value in given.items() if value is not None}
         many = isinstance(issuers, Iterable) and not isinstance(issuers, str)
         names = [_name(one) for one in (issuers if many else [issuers])]
@@ -150,7 +151,7 @@ class Home:
     ) -> dict[str, pd.DataFrame] | pd.DataFrame:
         """The loan book's tables by name, or the one that `only` names: `bmvrisk portfolio`.
 
-        Changes are as in `what_if`, and `replay` is text such as "2020-03".
+        Changes are as in `what_if`, but for `income`, and `replay` is text such as "2020-03".
         """
         given = {"price": price, "debt": debt, "vol": vol, "rate": rate, "peso": peso}
         given |= {"dollar_debt": dollar_debt}

@@ -60,7 +60,7 @@ Columns = Annotated[
 Rate = Annotated[str | None, _figure("The risk-free rate, such as 0.08 or 8%.")]
 Horizon = Annotated[str | None, _figure("In years. Otherwise 1.")]
 PriceChange = Annotated[str | None, _change("In the share price: -30%.")]
-DebtChange = Annotated[str | None, _change("In the default point: +20%.")]
+DebtChange = Annotated[str | None, _change("In the default point, or in liabilities: +20%.")]
 VolChange = Annotated[str | None, _change("In asset volatility: +50% makes 0.2 into 0.3.")]
 RateChange = Annotated[str | None, _change("In points of the risk-free rate: +200bp or +2%.")]
 PesoChange = Annotated[str | None, _change("In the peso's worth: -20% takes 20 a dollar to 25.")]
@@ -192,7 +192,7 @@ def fit(
 def loan_spread(
     context: typer.Context,
     issuer: Annotated[str, typer.Argument(metavar="ISSUER", help="The borrower's key or ticker.")],
-    horizon: Annotated[str, _figure("The years to maturity, or an amortising loan's mean life.")] = "1",
+    horizon: Annotated[str, _figure("Years to maturity, or the loan's mean life.")] = "1",
     recovery: Recovery = None,
     form: FormatOption = Format.table,
 ) -> None:
@@ -222,6 +222,9 @@ def what_if(
     rate: RateChange = None,
     peso: PesoChange = None,
     dollar_debt: DollarDebt = None,
+    income: Annotated[
+        str | None, _change("In operating income: -30% cuts a profit, or deepens a loss.")
+    ] = None,
     threshold: Annotated[
         float | None, typer.Option(metavar="DD", help="Otherwise the watchlist's.")
     ] = None,
@@ -234,6 +237,7 @@ def what_if(
     from bmvrisk.analysis.pricing.what_if import what_if
 
     changes = _given(price=price, debt=debt, vol=vol, rate=rate, peso=peso, dollar_debt=dollar_debt)
+    changes |= _given(income=income)
     home = home_of(context)
     note_outdated(home)
     stressed = what_if(home, issuers or (), watchlist, changes, threshold)

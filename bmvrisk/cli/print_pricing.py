@@ -9,7 +9,7 @@ import typer
 from bmvrisk.cli.options import Format
 from bmvrisk.cli.output import complain, note, print_records, print_rows, say, say_wrapped
 from reports import words
-from reports.figures import basis_points
+from reports.figures import basis_points, percent
 from reports.standing import answer
 
 if TYPE_CHECKING:
@@ -72,38 +72,53 @@ def print_quote(quote: Quote, form: Format) -> None:
 
 def print_stressed(stressed: WhatIfResult, form: Format) -> None:
     _print_cautions(stressed.cautions, form)
-    if form is not Format.table:
-        print_records(stressed.rows, list(stressed.rows[0]), form)
-        _notes(stressed.notes)
-        return
-    changes = [
-        f"{name} {change * 1e4:+g} bp" if name == "rate" else f"{name} {change * 100:+g}%"
-        for name, change in vars(stressed.shock).items()
-        if change and name != "dollar_debt"
-    ]
-    say(f"As of {stressed.as_of}, with {', '.join(changes) or 'no change'}\n")
-    scored = [row for row in stressed.rows if row["dd_before"] is not None]
-    if len(stressed.rows) == 1:
-        row = scored[0]
-        lines = [[label, *_sides(row, name)] for name, (label, _) in _STRESSED.items()]
-        print_rows([row["issuer"], "before", "after"], lines, form)
-        flags = f" Flags: {' '.join(row['flags'])}." if row["flags"] else ""
-        say(f"\nThreshold: {row['threshold']:g}. Last price: {row['date']}.{flags}")
-    else:
-        names = [name for name in _STRESSED if name not in ("bucket", "spread")]
-        lines = [
-            [row["issuer"], *(" to ".join(_sides(row, name)) for name in names), row["flags"]]
-            for row in scored
+    if form is Format.table:
+        changes = [
+            f"{name} {change * 1e4:+g} bp" if name == "rate" else f"{name} {change * 100:+g}%"
+            for name, change in stressed.shock.changes.items()
         ]
-        print_rows(["issuer", *(_STRESSED[name][0] for name in names), "flags"], lines, form)
-        if unscored := [
-            row["issuer"]
-            + ("" if row["pd_1y_before"] is None else " ({}, {})".format(*_before(row)))
-            for row in stressed.rows[len(scored) :]
-        ]:
-            say("\n" + textwrap.fill(f"No DD to change: {', '.join(unscored)}", 100))
-        say()
+        say(f"As of {stressed.as_of}, with {', '.join(changes) or 'no change'}\n")
+        (_print_one_stressed if len(stressed.rows) == 1 else _print_many_stressed)(stressed.rows)
+    else:
+        print_records(stressed.rows, list(stressed.rows[0]), form)
     _notes(stressed.notes)
+
+
+def _print_one_stressed(rows: list[dict[str, Any]]) -> None:
+    (row,) = rows
+    has_dd = row["dd_before"] is not None
+    names = list(_STRESSED) if has_dd else ["grade", "pd_1y"]
+    lines = [[_STRESSED[name][0], *_sides(row, name)] for name in names]
+    for name, label in words.phrases("ratios").items():
+        before, after = row.get(f"{name}_before"), row.get(f"{name}_after")
+        if before != after:
+            lines.append([label.en, percent(before), percent(after)])
+    print_rows([row["issuer"], "before", "after"], lines, Format.table)
+    say()
+    if has_dd:
+        flags = f" Flags: {' '.join(row['flags'])}." if row["flags"] else ""
+        say(f"Threshold: {row['threshold']:g}. Last price: {row['date']}.{flags}")
+
+
+def _print_many_stressed(rows: list[dict[str, Any]]) -> None:
+    from bmvrisk.analysis.pricing.what_if import is_stressed
+
+    names = [name for name in _STRESSED if name not in ("bucket", "spread")]
+    lines = [
+        [
+            row["issuer"],
+            *(" to ".join(_sides(row, name)).replace("– to –", "–") for name in names),
+            row["flags"],
+        ]
+        for row in filter(is_stressed, rows)
+    ]
+    print_rows(["issuer", *(_STRESSED[name][0] for name in names), "flags"], lines, Format.table)
+    if others := [
+        row["issuer"] + ("" if row["pd_1y_before"] is None else " ({}, {})".format(*_before(row)))
+        for row in rows[len(lines) :]
+    ]:
+        say("\n" + textwrap.fill(f"Not stressed: {', '.join(others)}", 100))
+    say()
 
 
 def _print_price(row: dict[str, Any], settings: PricingSettings) -> None:
@@ -211,7 +226,8 @@ def _before(row: dict[str, Any]) -> tuple[str, str]:
 
 
 def _sides(row: dict[str, Any], name: str) -> list[str]:
-    return [_STRESSED[name][1](row[f"{name}_{side}"]) for side in ("before", "after")]
+    figures = row[f"{name}_before"], row[f"{name}_after"]
+    return ["–" if figure is None else _STRESSED[name][1](figure) for figure in figures]
 
 
 _STRESSED: dict[str, tuple[str, Callable[[Any], str]]] = {

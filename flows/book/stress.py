@@ -9,26 +9,19 @@ import numpy as np
 import pandas as pd
 
 from flows.book.positions import Positions
+from flows.book.shocks import DOLLAR_DEBT, SCORE, dollar_debt
 from flows.runtime.errors import UsageError
 from flows.runtime.settings import Settings
 from models.portfolio.peers import peer_shift
 from models.scale import is_idle
 from models.score.level import odds_shift, shifted
 from models.score.method import Method
-from models.score.stress import Shock, foreign_share, regraded, shocked
-from models.structural.default_point import Rule
+from models.score.stress import Shock, regraded, shocked
 from warehouse.connection import Database, Row
 from warehouse.reads import book as book_reads
 from warehouse.reads.debts import schedules
 
 _USUAL_SHOCK = Shock(price=-0.3, peso=-0.2)
-# The columns that `shocked` reads, and those that say how much of the debt the peso moves.
-SCORE = ["equity_value_mxn", "default_point_mxn", "risk_free_rate", "asset_vol", "drift"]
-DOLLAR_DEBT = ["dollar_debt", "dollar_debt_basis", "dollar_debt_date"]
-_ANNEX = [
-    *("total_debt", "foreign_debt", "due_1y", "foreign_due_1y"),
-    *("current_liabilities", "total_liabilities"),
-]
 
 
 @dataclass(frozen=True)
@@ -49,31 +42,10 @@ class Scenario:
     def name(self) -> str:
         return "shock" if self.moves is None else "replay"
 
-
-def dollar_debts(
-    usd_mxn: pd.Series, debts: Mapping[str, Row], shock: Shock, rule: Rule
-) -> pd.DataFrame:
-    """Find the share of each issuer's default point that the peso moves, and what that rests on.
-
-    `usd_mxn` is that of each issuer's score, and NaN for statements in pesos. The basis is `given`,
-    `annex` with its period's end, or else `currency`: all or nothing, as the statements are in
-    dollars or pesos. Everything is missing if the peso does not move.
-    """
-    if not shock.peso:
-        return pd.DataFrame(np.nan, usd_mxn.index, DOLLAR_DEBT)
-    columns = [*_ANNEX, "currency", "period_end"]
-    own = pd.DataFrame([debts.get(key, {}) for key in usd_mxn.index], usd_mxn.index, columns)
-    amounts = {name: own[name].to_numpy(float) for name in _ANNEX}
-    share = foreign_share(amounts, (own["currency"] == "USD").to_numpy(bool), rule)
-    basis = np.where(np.isnan(share), "currency", "annex")
-    if shock.dollar_debt is not None:
-        share, basis = np.full(len(own), shock.dollar_debt), np.full(len(own), "given")
-    found = {
-        "dollar_debt": np.where(np.isnan(share), usd_mxn.notna(), share),
-        "dollar_debt_basis": basis,
-        "dollar_debt_date": own["period_end"].where(basis == "annex"),
-    }
-    return pd.DataFrame(found, usd_mxn.index)
+    @property
+    def changes(self) -> Row:
+        """The shock's fields, but for income, which a book's stress does not move."""
+        return {name: change for name, change in vars(self.shock).items() if name != "income"}
 
 
 def replay(
@@ -119,7 +91,7 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
 
     `stress_basis` is `own` where its own score was shocked, `peers` where it moved as other
     shares did, and otherwise `default`, `unstressed` or `unassessed`. The lender's own PD moves
-    by the same odds as the model's. The columns of `dollar_debts` are filled where the borrower's
+    by the same odds as the model's. The columns of `dollar_debt` are filled where the borrower's
     own default point was shocked.
     """
     borrowers, shock = positions.borrowers, scenario.shock
@@ -170,7 +142,11 @@ def _traded(standings: pd.DataFrame, scenario: Scenario, settings: Settings) -> 
         own = scenario.moves.reindex(traded.index).fillna({"price": shock.price, "vol": shock.vol})
         shock = replace(shock, price=own["price"].to_numpy(), vol=own["vol"].to_numpy())
     rule = settings.model.default_point
-    traded = traded.join(dollar_debts(traded["usd_mxn"], scenario.debts, shock, rule))
+    owed = [
+        dollar_debt(in_dollars, scenario.debts.get(str(key)), shock, rule)
+        for key, in_dollars in traded["usd_mxn"].notna().items()
+    ]
+    traded = traded.join(pd.DataFrame(owed, traded.index, DOLLAR_DEBT))
     score = {name: traded[name].to_numpy(float) for name in (*SCORE, "dollar_debt")}
     with np.errstate(all="ignore"):
         before, after = (

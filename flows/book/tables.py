@@ -1,7 +1,7 @@
 """The tables of `bmvrisk portfolio`. Each is worked out when it is first asked for."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -230,7 +230,7 @@ class BookTables:
             by_basis = found.groupby("stress_basis")["exposure_mxn"].sum()
             rows.append(
                 {"scenario": scenario.name, "start": scenario.start, "end": scenario.end}
-                | asdict(scenario.shock)
+                | scenario.changes
                 | dict(sums)
                 | {"var_mxn": losses.value_at_risk(*self._risks(found)) if known else np.nan}
                 | {f"{one}_mxn": by_basis.get(one, 0.0) for one in ("peers", "unstressed")}

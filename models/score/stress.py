@@ -1,7 +1,7 @@
-"""A score after a shock, with asset volatility held where it was.
+"""A share's score, a statement's ratios and a grade after a shock.
 
-Holding equity volatility instead would let asset volatility shrink as debt grows, and a firm could
-come out with a narrower spread for borrowing more.
+Asset volatility is held where it was. Holding equity volatility instead would let asset volatility
+shrink as debt grows, and a firm could come out with a narrower spread for borrowing more.
 """
 
 from collections.abc import Mapping
@@ -21,11 +21,16 @@ from models.score.inputs import LEAST_DEBT
 from models.score.letters import at_most, letters
 from models.score.level import odds_shift, shifted
 from models.score.method import Method
+from models.score.statement_fits import SIZE
 from models.settings import ModelSettings
 from models.spreads import conversion
 from models.structural import merton
 from models.structural.default_point import Rule, default_point
 from models.structural.distance import calibrated_pd, one_year_distance
+
+# A change in income is measured on at least this share of assets, or it would spare a firm
+# that earns nothing.
+LEAST_INCOME = 0.02
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,12 @@ class Shock:
     rate: float = 0.0
     peso: float = 0.0
     dollar_debt: float | None = None
+    income: float = 0.0
+
+    @property
+    def changes(self) -> dict[str, float]:
+        """Those that are not zero, by name."""
+        return {name: by for name, by in vars(self).items() if by and name != "dollar_debt"}
 
 
 def foreign_share(debts: Mapping[str, Floats], in_dollars: NDArray[np.bool_], rule: Rule) -> Floats:
@@ -108,6 +119,50 @@ def shocked(
     }
 
 
+def shocked_ratios(ratios: Mapping[str, Floats], shock: Shock) -> dict[str, Floats]:
+    """Move the ratios that the statement fits weigh, by the peso, income and debt in turn.
+
+        peso      F = foreign liabilities·(1/(1 + peso) − 1)
+        income    I = income·max(|operating income|, LEAST_INCOME·assets)
+        debt      B = debt·liabilities
+
+    F adds to liabilities, and comes off net income and retained earnings. I adds to operating and
+    net income, so a fall deepens a loss; it is of net income where operating income is not known.
+    B adds to liabilities, current and other alike, and to fixed assets that earn nothing. Larger
+    assets would flatter size, a loss or a deficit, so each ratio keeps the worse of its values with
+    and without B, or the better if debt is repaid.
+
+    `ratios` also has `current_liabilities_to_assets`, and the shares that are not in pesos:
+    `foreign_total_liabilities` and `foreign_current_liabilities`.
+
+    Units: fractions.
+    Source: this project's own rule.
+    """
+    owed, current = ratios["leverage"], ratios["current_liabilities_to_assets"]
+    net, operating = ratios["return_on_assets"], ratios["operating_return_on_assets"]
+    dearer = 1 / (1 + shock.peso) - 1
+    lost = dearer * owed * ratios["foreign_total_liabilities"]
+    lost_soon = dearer * current * ratios["foreign_current_liabilities"]
+    earned = shock.income * np.fmax(
+        abs(np.where(np.isnan(operating), net, operating)), LEAST_INCOME
+    )
+    # Each is better when higher, and has beside it what the new debt takes from it.
+    moved: dict[str, tuple[Floats, Floats | float]] = {
+        "leverage": (-owed - lost, shock.debt * owed),
+        "return_on_assets": (net - lost + earned, 0),
+        "operating_return_on_assets": (operating + earned, 0),
+        "working_capital_to_assets": (
+            ratios["working_capital_to_assets"] - lost_soon,
+            shock.debt * current,
+        ),
+        "retained_earnings_to_assets": (ratios["retained_earnings_to_assets"] - lost, 0),
+    }
+    assets = np.maximum(1 + shock.debt * owed, 0.01)  # Repaying can take more than there is.
+    keep = np.minimum if shock.debt > 0 else np.maximum
+    found = {name: keep(ratio, (ratio - taken) / assets) for name, (ratio, taken) in moved.items()}
+    return found | {"leverage": -found["leverage"], SIZE: ratios[SIZE]}
+
+
 @dataclass(frozen=True)
 class Regraded:
     bucket: str
@@ -115,26 +170,35 @@ class Regraded:
     pd_1y: float
 
 
-def regraded(row: Mapping[str, Any], dd_change: float, method: Method) -> Regraded:
-    """What the nightly rules would give tomorrow, if DD moved and the statements stood.
-
-    `row` is of the ranking, and has a DD. The PD is NaN where there is no grade.
-    """
-    was, stored = place_of(row["bucket"]), np.array([row["pd_1y"]], float)
+def bucket_after(row: Mapping[str, Any], dd_change: float, method: Method) -> str:
+    """The bucket that a row of the ranking would have tomorrow, if its DD moved."""
     if not dd_change:
-        return Regraded(row["bucket"], row["grade"], stored[0])
+        return row["bucket"]
     flags = np.array([0, sum(Flag[name] for name in row["flags"])])
-    inside = (method.edges[0] - 1, *method.edges, np.nan)[was]
-    dd = row["dd"] + np.array([0, dd_change])
-    bucket = np.array(
-        [was, buckets(np.array([inside, dd[1]]), flags, method.edges, method.margin)[1]]
-    )
-    if np.isfinite(np.array(row["pd_from_regulator"], float)):  # A bank's share moves no PD.
-        return Regraded(BY_PLACE[bucket[1]], row["grade"], stored[0])
+    inside = (method.edges[0] - 1, *method.edges, np.nan)[place_of(row["bucket"])]
+    dd = np.array([inside, row["dd"] + dd_change])
+    return BY_PLACE[buckets(dd, flags, method.edges, method.margin)[1]]
+
+
+def regraded(
+    row: Mapping[str, Any], dd_change: float, method: Method, from_statements: float = np.nan
+) -> Regraded:
+    """What the nightly rules would give tomorrow, if DD moved and the statements gave another PD.
+
+    `row` is of the ranking, and is no bank's. The statements stand if `from_statements` is NaN.
+    The PD is NaN where there is no grade.
+    """
+    stored, filed = np.array([row["pd_1y"]], float), np.full(2, row["pd_from_statements"], float)
+    if not np.isnan(from_statements) and from_statements != filed[0]:
+        filed[1] = from_statements
+    elif not dd_change:
+        return Regraded(row["bucket"], row["grade"], stored[0])
+    dd = np.array(row["dd"], float) + np.array([0, dd_change])
+    bucket = np.array([place_of(row["bucket"]), place_of(bucket_after(row, dd_change, method))])
     traded = np.full(2, trades(row["dd"], row["flags"]))
     evidence = market.of_share(dd, bucket, traded, method) | {
         "held": held.of_bucket(bucket, traded),
-        "statements": np.full(2, row["pd_from_statements"], float),
+        "statements": filed,
         "default": np.full(2, 1 if row["grade"] == "D" else np.nan),
     }
     evidence["rating"] = np.full(2, row["pd_from_rating"], float)

@@ -56,13 +56,12 @@ def test_every_output_gives_the_same_grade_and_pd(analyst):
         rows |= {"show": printed("show", key)[0], "explain": home.explain(key).iloc[0]}
         rows["history"] = home.history(key).iloc[-1]
         written = [analyst("status").stdout, body(mail), analyst("show", key).stdout]
-        if key != "TALLER":
-            rows["spread"] = printed("spread", key)[0]
-            written += [analyst("spread", key).stdout]
-            assert re.search(
-                rf"grade +{grade} +{grade}\npd_1y +{pd_1y:.2%} +{pd_1y:.2%}",
-                analyst("what-if", key).stdout,
-            )
+        rows["spread"] = printed("spread", key)[0]
+        written += [analyst("spread", key).stdout]
+        assert re.search(
+            rf"grade +{grade} +{grade}\npd_1y +{pd_1y:.2%} +{pd_1y:.2%}",
+            analyst("what-if", key).stdout,
+        )
         for name, row in rows.items():
             assert (row["grade"], row["pd_1y"]) == (grade, pytest.approx(pd_1y)), name
         for text in written:

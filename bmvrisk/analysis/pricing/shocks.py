@@ -46,16 +46,16 @@ def peso_notes(rows: Iterable[Row]) -> list[str]:
         rest = " CSV and JSON have each one's dollar_debt." if len(annex) > _NAMED else ""
         notes.append(
             "By the filings' debt annexes, the peso moves this share of the default point: "
-            f"{_listed(shares)}.{rest}"
+            f"{listed(shares)}.{rest}"
         )
     if in_dollars := [row["issuer"] for row in currency if row["dollar_debt"]]:
         notes.append(
-            f"The peso moves the whole default point of {_listed(in_dollars)}: the statements are "
+            f"The peso moves the whole default point of {listed(in_dollars)}: the statements are "
             "in dollars, and no debt annex can be relied on."
         )
     if in_pesos := [row["issuer"] for row in currency if not row["dollar_debt"]]:
         notes.append(
-            f"The peso does not move {_listed(in_pesos)}: with no debt annex, statements in pesos "
+            f"The peso does not move {listed(in_pesos)}: with no debt annex, statements in pesos "
             "do not show dollar debt. Give its share, as in --dollar-debt 40%."
         )
     if moved:
@@ -63,7 +63,7 @@ def peso_notes(rows: Iterable[Row]) -> list[str]:
     return notes
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
     return ", ".join(names[:_NAMED]) + more
 
@@ -78,9 +78,9 @@ def _change(name: str, text: str) -> float:
         raise UsageError(
             f"{flag(name)} {text}: give a change with its sign and unit, such as {example}."
         )
-    low, high = (-0.2, 0.2) if name == "rate" else (-1, 1000)
+    low, high = {"rate": (-0.2, 0.2), "income": (-10, 10)}.get(name, (-1, 1000))
     if not (low < value <= high or (name, value) == ("debt", -1)):
         raise UsageError(
-            f"{flag(name)} {text}: give a change above {low:.0%} and up to {high:+,.0%}."
+            f"{flag(name)} {text}: give a change above {low:,.0%} and up to {high:+,.0%}."
         )
     return value

@@ -2,29 +2,41 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-from pandas import Series
-
-from bmvrisk.analysis.pricing.shocks import parse_shock, peso_notes
-from flows.book.stress import SCORE, dollar_debts
+from bmvrisk.analysis.pricing.quantities import flag
+from bmvrisk.analysis.pricing.shocks import listed, parse_shock, peso_notes
+from flows.book import shocks
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
 from flows.runtime.settings import Settings, find_watchlist, load_settings, watchlist_members
 from flows.runtime.writer import issuer_directory
 from flows.steps.compare.firm_days import caution, scored_day, scored_issuer, why_no_score
+from models.scale import trades
 from models.score.method import Method
-from models.score.stress import Shock, regraded, shocked
+from models.score.statement_fits import RANGES, SIZE
+from models.score.stress import Shock, bucket_after
+from models.settings import ModelSettings
+from reports.standing import basis
 from warehouse.connection import Database, Row
 from warehouse.reads import ranking as ranking_reads
 from warehouse.reads.debts import schedules
+from warehouse.reads.pricing import scored_statements
+
+_RATIOS = [name for name in RANGES if name != SIZE]
+# Why a PD stays where it was under a shock that reaches it, by its basis.
+_UNMOVED = {
+    "market": "it rests on figures that this change leaves as they are",
+    "statements": "the change is beyond what the fits weigh, or does not touch what sets the PD",
+    "default": "it is in default",
+    "held": "it is held by the share's last trades",
+}
 
 
 @dataclass(frozen=True)
 class WhatIfResult:
-    """A row for each issuer, riskiest after the shock first. One with no score has only NULLs."""
+    """A row for each issuer, riskiest after the shock first. What is not known is None."""
 
     as_of: date
     shock: Shock
@@ -48,53 +60,88 @@ def what_if(
         as_of = scored_day(db, None)
         thresholds = _thresholds(home, settings, db, names, watchlist)
         scores = [row for row in ranking_reads.ranking(db) if row["issuer"] in thresholds]
-        debts = schedules(db, as_of)
-    if not any(row["dd"] is not None for row in scores):
-        raise why_no_score(scores[0]) if len(scores) == 1 else UsageError("None of them has a DD.")
-
-    limits = np.array([thresholds[row["issuer"]] for row in scores], float)
-    limits[:] = limits if threshold is None else threshold
-    columns = {name: np.array([row[name] for row in scores], float) for name in SCORE}
-    usd_mxn = Series({row["issuer"]: row["usd_mxn"] for row in scores}, dtype=float)
-    moved = dollar_debts(usd_mxn, debts, shock, settings.model.default_point)
-    columns["dollar_debt"] = moved["dollar_debt"].to_numpy(float)
-    known = moved.notna() & np.array([[row["dd"] is not None] for row in scores])
-    shares = moved.astype(object).where(known, None).to_dict("records")
-    with np.errstate(all="ignore"):
-        before, after = (shocked(columns, one, settings.model, limits) for one in (Shock(), shock))
+        statements, debts = scored_statements(db, scores), schedules(db, as_of)
     rows, method = [], Method.of(settings.model, settings.alerts.margin)
-    for at, score in enumerate(scores):
-        row = {name: score[name] for name in ("issuer", "date", "status", "flags")}
-        row |= {"threshold": float(limits[at])}
-        for name in before:
-            for side, figures in (("before", before), ("after", after)):
-                row[f"{name}_{side}"] = None if score["dd"] is None else float(figures[name][at])
-        rows.append(row | _graded(score, row, method) | shares[at])
+    for score in scores:
+        key = score["issuer"]
+        limit = float(thresholds[key] if threshold is None else threshold)
+        facts = score, statements.get(key), debts.get(key)
+        rows.append(_row(*facts, shock, settings.model, method, limit))
+    shown = [(score, row) for score, row in zip(scores, rows, strict=True) if is_stressed(row)]
+    if not shown:
+        raise _nothing_to_stress(scores, rows)
+    cautions = [text for score, _ in shown if (text := caution(score))]
+    notes = _notes(shock, shown) + _limits(shock, scores, rows)
     rows.sort(key=_riskiest_after)
-    cautions = [text for row in scores if row["dd"] is not None and (text := caution(row))]
-    return WhatIfResult(as_of, shock, rows, _notes(shock, scores, rows), cautions)
+    return WhatIfResult(as_of, shock, rows, notes + _peso_notes(rows), cautions)
 
 
-def _graded(score: Row, row: Row, method: Method) -> Row:
-    """The columns of the bucket, the grade and the PD. With no DD, the last two have no after."""
-    bucket, grade, pd = score["bucket"], None, math.nan
-    if score["dd"] is not None:
-        if math.isnan(row["dd_after"]):
-            raise UsageError(f"{score['issuer']} cannot be valued after so large a change.")
-        bucket, grade, pd = astuple(regraded(score, row["dd_after"] - row["dd_before"], method))
+def is_stressed(row: Row) -> bool:
+    """Whether a row has any figure after the shock."""
+    return row["dd_after"] is not None or row["pd_1y_after"] is not None
+
+
+def _row(
+    score: Row,
+    statement: Row | None,
+    debts: Row | None,
+    shock: Shock,
+    settings: ModelSettings,
+    method: Method,
+    threshold: float,
+) -> Row:
+    facts, has_dd = (score, statement, debts, shock), score["dd"] is not None
+    share = shocks.share_figures(score, debts, shock, settings, threshold)
+    dd_change = share[1]["dd"] - share[0]["dd"] if has_dd else 0
+    if math.isnan(dd_change):
+        raise UsageError(f"{score['issuer']} cannot be valued after so large a change.")
+    after, owed = shocks.after_shock(*facts, settings, method), dict.fromkeys(shocks.DOLLAR_DEBT)
+    if has_dd:
+        in_dollars = score["usd_mxn"] is not None
+        owed = shocks.dollar_debt(in_dollars, debts, shock, settings.default_point)
+    elif statement:
+        owed = shocks.dollar_liabilities(statement, debts, shock)
     return {
+        **{name: score[name] for name in ("issuer", "date", "status", "flags")},
+        "threshold": threshold,
+        **_sides(list(share[0]), share if has_dd else []),
         "bucket_before": score["bucket"],
-        "bucket_after": bucket,
+        "bucket_after": bucket_after(score, dd_change, method),
         "grade_before": score["grade"],
-        "grade_after": grade,
+        "grade_after": after.grade if after else None,
         "pd_1y_before": score["pd_1y"],
-        "pd_1y_after": None if math.isnan(pd) else float(pd),
+        "pd_1y_after": _known(after.pd_1y) if after else None,
         "basis": score["basis"],
+        **owed,
+        **_sides(_RATIOS, shocks.statement_figures(*facts)),
+        "not_reached": shocks.unreached(*facts),
     }
 
 
+def _sides(names: Sequence[str], sides: Sequence[Mapping[str, float]]) -> Row:
+    return {
+        f"{name}_{side}": _known(sides[at][name]) if sides else None
+        for name in names
+        for at, side in enumerate(("before", "after"))
+    }
+
+
+def _known(figure: float) -> float | None:
+    return None if math.isnan(figure) else float(figure)
+
+
 def _riskiest_after(row: Row) -> tuple[bool, float, float]:
-    return row["dd_after"] is None, -(row["pd_1y_after"] or 0), row["dd_after"] or 0
+    pd = row["pd_1y_after"] or row["pd_1y_before"] or 0
+    return not is_stressed(row), -pd, row["dd_after"] or 0
+
+
+def _nothing_to_stress(scores: list[Row], rows: list[Row]) -> UsageError:
+    if len(scores) == 1 and scores[0]["grade"] == "NR":
+        return why_no_score(scores[0])
+    reasons = _not_reached(scores, rows)
+    if any(row["dollar_debt_basis"] for row in rows):
+        reasons.append("Give the share of foreign debt, as in --dollar-debt 40%.")
+    return UsageError(" ".join(reasons) or "None of them has a grade or a DD.")
 
 
 def _thresholds(
@@ -117,18 +164,65 @@ def _thresholds(
     return dict.fromkeys(watchlist_members(home, found, issuers, db), settings.threshold(found))
 
 
-def _notes(shock: Shock, scores: list[Row], rows: list[Row]) -> list[str]:
-    held = {"the share price": shock.price, "asset volatility": shock.vol}
-    held |= {"debt": shock.debt or any(row["dollar_debt"] for row in rows), "the rate": shock.rate}
-    notes = [f"Held fixed: {', '.join(name for name in held if not held[name]) or 'nothing'}."]
-    if any(row["pd_from_statements"] and row["dd"] is not None for row in scores):
-        notes.append("The statements' part of the PD stays as it is.")
-    if any(row["pd_from_regulator"] and row["dd"] is not None for row in scores):
-        notes.append("A bank's PD and grade come from CNBV's bulletin, so only its DD moves.")
-    if not shock.vol:
+def _notes(shock: Shock, shown: list[tuple[Row, Row]]) -> list[str]:
+    """Say what was held fixed, for the scores that were stressed, each beside its row."""
+    notes, priced = [], [(score, row) for score, row in shown if score["dd"] is not None]
+    if priced:
+        held = {"the share price": shock.price, "asset volatility": shock.vol}
+        held |= {"debt": shock.debt or any(row["dollar_debt"] for _, row in priced)}
+        held |= {"the rate": shock.rate}
+        notes += [f"Held fixed: {', '.join(name for name in held if not held[name]) or 'nothing'}."]
+    filed = [trades(one["dd"], one["flags"]) for one, _ in shown if one["pd_from_statements"]]
+    if any(filed):
+        part = "moves with income alone" if shock.income else "stays as it is"
+        notes.append(f"For a share that trades, the statements' part of the PD {part}.")
+    if not all(filed) and shock.debt > 0 and not shock.income:
+        notes.append("In the statements, new debt buys assets and bears no interest. Add --income.")
+    if priced and not shock.vol:
         notes.append("A real fall in price also raises volatility, so a breach would come sooner.")
-    if shock.rate > 0 and any(
-        row["dd_after"] > row["dd_before"] for row in rows if row["dd_after"]
-    ):
+    if shock.rate > 0 and any(row["dd_after"] > row["dd_before"] for _, row in priced):
         notes.append("A higher rate only discounts the debt here, which raises DD. Add --price.")
-    return notes + peso_notes(rows)
+    return notes
+
+
+def _limits(shock: Shock, scores: list[Row], rows: list[Row]) -> list[str]:
+    """Say whose PD the shock missed or left as it was, so that neither passes for safety."""
+    unmoved: dict[str, list[str]] = {}
+    for score, row in zip(scores, rows, strict=True):
+        if shock.changes and row["pd_1y_after"] and row["pd_1y_after"] == row["pd_1y_before"]:
+            why = _UNMOVED.get(basis(score), f"it stands at a floor, on the basis {basis(score)}")
+            unmoved.setdefault(why, []).append(score["issuer"])
+    return _not_reached(scores, rows) + [
+        f"The PD of {listed(keys)} does not move, which is no sign of strength: {why}."
+        for why, keys in unmoved.items()
+    ]
+
+
+def _not_reached(scores: list[Row], rows: list[Row]) -> list[str]:
+    missed: dict[tuple[str, str], list[str]] = {}
+    for score, row in zip(scores, rows, strict=True):
+        for name in row["not_reached"] if score["grade"] != "NR" else ():
+            missed.setdefault((flag(name), _lack(score, name)), []).append(score["issuer"])
+    merged: dict[tuple[str, str], list[str]] = {}
+    for (given, why), keys in missed.items():
+        merged.setdefault((listed(keys), why), []).append(given)
+    return [
+        f"{', '.join(given)} cannot reach the PD of {keys}: {why}. The harm is unknown, not nil."
+        for (keys, why), given in merged.items()
+    ]
+
+
+def _lack(score: Row, change: str) -> str:
+    if score["pd_from_regulator"] is not None:
+        return "a bank is graded from CNBV's bulletin"
+    if score["dd"] is None and score["pd_from_statements"] is None:
+        return "there is no DD and no scored statement"
+    lacks = {"income": "there is no scored statement", "peso": "no foreign debt is known"}
+    return lacks.get(change, "there is no DD")
+
+
+def _peso_notes(rows: list[Row]) -> list[str]:
+    notes = peso_notes(rows)
+    if any(row["dollar_debt"] and row["dd_before"] is None for row in rows):
+        notes.insert(-1, "For a borrower with no DD, the default point is all of its liabilities.")
+    return notes

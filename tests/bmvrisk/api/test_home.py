@@ -41,6 +41,10 @@ def as_json(frame):
         (lambda home: home.explain("roble"), "show ROBLE"),
         (lambda home: home.explain("DOLAR", date(2025, 5, 2)), "show DOLAR --since 2025-05-02"),
         (lambda home: home.explain("NUEVA"), "show NUEVA"),
+        (
+            lambda home: home.spread("pino", horizon=2.5, recovery=0.55),
+            "spread PINO --horizon 2.5 --recovery 55%",
+        ),
         (lambda home: home.what_if(["PINO"], price=-0.3), "what-if PINO --price -30%"),
         (
             lambda home: home.what_if("DOLAR", debt=1, vol="+50%", rate=0.02, peso=-0.2),
@@ -74,6 +78,8 @@ def test_history_is_the_table_and_sql_takes_parameters(reader, home):
         (lambda home: home.explain("PINO", "2026-01-02"), ["show", "PINO", "--since=2026-01-02"]),
         (lambda home: home.what_if(["PINO"], price=-1.5), ["what-if", "PINO", "--price=-150%"]),
         (lambda home: home.what_if(["PINO"], price=30), ["what-if", "PINO", "--price=30"]),
+        (lambda home: home.spread("PINO", horizon=0), ["spread", "PINO", "--horizon=0"]),
+        (lambda home: home.spread("NUEVA"), ["spread", "NUEVA"]),
         (lambda home: home.what_if(price=-0.3), ["what-if", "--price=-30%"]),
         (lambda home: home.sql("DELETE FROM risk"), ["sql", "DELETE FROM risk"]),
     ],

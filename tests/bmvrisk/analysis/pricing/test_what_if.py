@@ -111,7 +111,7 @@ def test_a_watchlist_has_its_threshold_and_names_those_with_no_score(lender):
     lender.set(settings(more=book))
     done = lender("what-if", "--watchlist", "loans", "--price", "-30%")
     assert done.stdout.count("breached to breached") == 2
-    assert "No DD to change: NUEVA" in done.stdout
+    assert "Not stressed: NUEVA" in done.stdout
     assert "Held fixed: asset volatility, debt, the rate." in done.stderr
     assert after(lender, "PINO").threshold == 30
 
@@ -122,6 +122,7 @@ def test_a_watchlist_has_its_threshold_and_names_those_with_no_score(lender):
         ("ROBLE --price -30", "sign and unit"),
         ("ROBLE --vol 40%", "sign and unit"),
         ("ROBLE --price -100%", "above -100%"),
+        ("ROBLE --income 30%", "sign and unit"),
         ("ROBLE --rate +0.5", "up to +20%"),
         ("ROBLE --dollar-debt 40%", "Give --peso too"),
         ("ROBLES", "Did you mean ROBLE?"),
