@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import median
 
 from alerts.rules import MIGRATIONS
-from models.scale import DISTRESSED
+from models.scale import DISTRESSED, by_model
 from reports import alert_words, standing, words
 from reports.cases import FALLING_DUE, Case, discreet
 from reports.dossier import Row
@@ -109,8 +109,8 @@ class Entry:
     @property
     def by_model(self) -> Entry:
         """The same without overrides, which is what alerts are about."""
-        before = self.before and standing.by_model(self.before)
-        return replace(self, now=standing.by_model(self.now), before=before)
+        before = self.before and by_model(self.before)
+        return replace(self, now=by_model(self.now), before=before)
 
     @property
     def loss_rise(self) -> float | None:

@@ -5,8 +5,8 @@ It imports no library, so every package may import it and `status` still starts 
 """
 
 import datetime as dt
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 # Worst first, as is every list of letters. In arrays a letter is its place here.
 LETTERS = ("CCC", "B", "BB", "BBB", "A", "AA", "AAA")
@@ -95,6 +95,13 @@ class BankScore(NamedTuple):
 def place_of(grade: str) -> int:
     """The place that stands for a grade or a bucket in arrays."""
     return {"NR": NOT_RATED, "D": IN_DEFAULT}.get(grade) or LETTERS.index(grade)
+
+
+def by_model(row: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A row of the ranking as it would be without overrides. An earlier release reported none."""
+    if row.get("model_grade") is None:
+        return row
+    return {**row, **{name: row[f"model_{name}"] for name in ("grade", "pd_1y", "basis")}}
 
 
 def is_idle(flags: Collection[str]) -> bool:

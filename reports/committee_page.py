@@ -14,6 +14,7 @@ from reports.portfolio import Account, Caution
 
 _TEXT = words.phrases("committee")
 _MOST_ROWS, _NAMES = 25, 10
+_GRADES = ("grade", "model_grade")
 
 
 @dataclass(frozen=True)
@@ -97,16 +98,19 @@ def _of_book(book: BookOfMonth | None) -> Row:
 
 
 def _migrations(market: ReportContext, month: Month) -> list[tuple[Row, Row]]:
-    """Each issuer's rows at both ends, where its grade differs. Falls lead, the worst first."""
+    """Each issuer's rows at both ends, where its grade or the model's differs. Falls lead."""
     pairs = ((month.before[row["issuer"]], row) for row in market.ranking)
-    moved = [(before, now) for before, now in pairs if before["grade"] != now["grade"]]
+    moved = [pair for pair in pairs if any(pair[0][name] != pair[1][name] for name in _GRADES)]
     return sorted(moved, key=lambda pair: (_steps(*pair) >= 0, _steps(*pair) > 0))
 
 
 def _steps(before: Row, now: Row) -> int:
-    """The letters gained. To get or to lose a grade is none."""
-    grades = before["grade"], now["grade"]
-    return 0 if "NR" in grades else GRADES.index(grades[1]) - GRADES.index(grades[0])
+    """The letters gained, or where an override hides the move, the model's. To get or to lose a
+    grade is none."""
+    name = next(name for name in _GRADES if before[name] != now[name])
+    if "NR" in (before[name], now[name]):
+        return 0
+    return GRADES.index(now[name]) - GRADES.index(before[name])
 
 
 def _worse_pd(row: Row) -> float:

@@ -108,6 +108,7 @@ class Known:
     alerts: Sequence[Row]
     reviews: Sequence[Row]
     statement: Row | None = None
+    scored_statement: Row | None = None
     ratios: Sequence[Row] = ()
     bank: Sequence[Row] = ()
     debts: Row | None = None

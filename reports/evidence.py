@@ -1,7 +1,7 @@
 """What stands under a grade and its PD: each kind of evidence, how they combine, and a move."""
 
-from models.scale import DISTRESSED, STAGE_2
-from reports import standing, words
+from models.scale import DISTRESSED, STAGE_2, by_model
+from reports import words
 from reports.dossier import PdMove, Row, is_liquid
 from reports.words import Language
 
@@ -12,7 +12,7 @@ _CLASS_RAISED = 0.02935
 def evidence_lines(row: Row, language: Language) -> list[str]:
     """Sentences for a row of the ranking. There are none where it has no evidence."""
     lead = [override_line(row, language)] if row["override"] else []
-    return lead + _of_model(standing.by_model(row), language)
+    return lead + _of_model(by_model(row), language)
 
 
 def override_line(row: Row, language: Language) -> str:
@@ -40,7 +40,7 @@ def _of_model(row: Row, language: Language) -> list[str]:
         pd = words.probability(row["pd_from_share"])
         lines.append(text[share].format(letter=row["bucket"], pd=pd))
     if row["pd_from_statements"] is not None:
-        alone = not share and row["basis"] == "statements"
+        alone = not share and row["basis"] == "statements" and not row["override"]
         lines.append(
             text["statements_only" if alone else "statements"].format(
                 day=words.day(row["statement_period_end"], language),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
 
-from models.scale import DISTRESSED, OLDEST_BULLETIN, rests_on_share
+from models.scale import DISTRESSED, OLDEST_BULLETIN, by_model, rests_on_share
 from reports import bank_words, standing, words
 from reports.dossier import GRAVE_FLAGS, Row, is_liquid
 from reports.words import Language, Phrase
@@ -46,7 +46,7 @@ class Note:
 
 def notes(row: Row, weak_pd: float) -> list[Note]:
     """The notes on a row of the ranking: on an override, and then on the model's evidence."""
-    own = standing.by_model(row)
+    own = by_model(row)
     outside = (*_on_override(row), *_on_default(own), *_on_lender(own), *_on_rating(own))
     return [*outside, *_on_share(own), *_on_statements(own, weak_pd), *_on_flags(own)]
 

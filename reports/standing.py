@@ -2,7 +2,7 @@
 
 import re
 
-from models.scale import IDLE_FLAGS, RATING_LIFE, TROUBLED
+from models.scale import IDLE_FLAGS, RATING_LIFE, TROUBLED, by_model
 from reports import words
 from reports.dossier import GRAVE_FLAGS, Row, is_liquid
 from reports.words import Phrase
@@ -21,13 +21,6 @@ def basis(row: Row) -> str:
     return row["basis"] or ("none" if row["grade"] == "NR" else "held")
 
 
-def by_model(row: Row) -> Row:
-    """The row as it would be without overrides. An earlier release's report had none."""
-    if row.get("model_grade") is None:
-        return row
-    return {**row, **{name: row[f"model_{name}"] for name in ("grade", "pd_1y", "basis")}}
-
-
 def is_troubled(row: Row) -> bool:
     """Whether the grade or the model's is B or worse. An override never hides that."""
     return row["grade"] in TROUBLED or row["model_grade"] in TROUBLED
@@ -38,7 +31,9 @@ def answer(row: Row) -> str:
     if row["grade"] == "NR":
         return "no grade"
     pd = words.probability(row["pd_1y"])
-    return f"grade {row['grade']}, one-year PD {pd}, basis {basis(row)}"
+    said = f"grade {row['grade']}, one-year PD {pd}, basis {basis(row)}"
+    model = by_model(row)
+    return said if model["pd_1y"] == row["pd_1y"] else f"{said} (model {model['grade']})"
 
 
 def main_settings(used: Row) -> str:

@@ -37,6 +37,22 @@ class Recorded:
     still_open: list[Case]
     scoring: Outcome | None
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the reviewer may have expected, and did not get."""
+        late = [
+            f"The grade of {one['issuer']} changes once {one['date']} is scored."
+            for one in self.rows
+            if one["override"] and one["date"] > one["as_of"]
+        ]
+        still_open = [
+            f"The case of {case.issuer} stays open, for what came after the review: "
+            f"{case.why('en')}."
+            for case in self.still_open
+        ]
+        failures = self.scoring.problems if self.scoring and self.scoring.failed else []
+        return [*late, *still_open, *(f"{one.subject}: {one.message}" for one in failures)]
+
 
 @dataclass(frozen=True)
 class FileOfReviews:

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from bmvrisk.analysis.issuer import find_issuer, todays_view_note
+from flows.book.shocks import after_shock, unreached
 from flows.reviews import known as known_reads
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -13,12 +14,17 @@ from flows.runtime.outdated import notices
 from flows.runtime.settings import load_settings
 from flows.steps.compare.firm_days import scored_day
 from flows.steps.report.moves import pd_move
+from models.score.method import Method
+from models.score.stress import Shock
+from models.settings import ModelSettings
+from reports.dossier import Known, Row
 from reports.folder import page_of
 from reports.memo_page import Memo, memo_page
 from reports.words import Language
 from warehouse.reads import issuer as issuer_reads
 from warehouse.tables import as_reported
 
+_SHOCKS = {"price": -0.3, "debt": 0.25, "income": -0.5, "peso": -0.2}
 _WITHHELD = (
     "The memo leaves out what is owed, arrears and reviews. To include them, set "
     "`show_amounts = true` under [report]."
@@ -54,7 +60,7 @@ def write_memo(
         said=said,
         settings=used,
         pd_moves=[move for one in known.earlier if (move := pd_move(one, known.now))],
-        shocks=[],
+        shocks=_shocks(known, used),
         confidential=settings.report.show_amounts,
         fictional=home.demo_day.exists(),
     )
@@ -68,3 +74,15 @@ def write_memo(
             f"Cannot write {file}: {error.strerror}. Give another --output."
         ) from error
     return file, notes
+
+
+def _shocks(known: Known, used: Row) -> list[Row]:
+    """Each usual change that reaches the PD, and then all of those, by the scoring's settings."""
+    model = ModelSettings(**{name: used[name] for name in used.keys() & ModelSettings.model_fields})
+    facts = known.now, known.scored_statement, known.debts
+    missed = unreached(*facts, Shock(**_SHOCKS))
+    each = [{name: change} for name, change in _SHOCKS.items() if name not in missed]
+    together = [{name: change for one in each for name, change in one.items()}] * (len(each) > 1)
+    method = Method.of(model, used["margin"])
+    found = ((one, after_shock(*facts, Shock(**one), model, method)) for one in each + together)
+    return [one | vars(after) for one, after in found if after and after.grade not in ("NR", "D")]

@@ -23,8 +23,8 @@ _LARGEST_FRACTION = 10
 class Home:
     """The home in the folder `path`, or else in `BMVRISK_HOME`, or else in `~/bmvrisk`.
 
-    Each method opens the published file, reads it and closes it. So a notebook never holds up the
-    night, and each call sees the newest scores.
+    Each method but `review` opens the published file, reads it and closes it. So a notebook never
+    holds up the night, and each call sees the newest scores.
     """
 
     def __init__(self, path: str | PathLike[str] | None = None) -> None:
@@ -73,14 +73,83 @@ class Home:
             with self._folder.read() as db:
                 return history_frame(db, find_issuer(db, _name(issuer)))
 
-    def explain(self, issuer: str, since: date | str | None = None) -> pd.DataFrame:
+    def explain(
+        self,
+        issuer: str,
+        since: date | str | None = None,
+        *,
+        as_of: date | str | None = None,
+        restated: bool = False,
+    ) -> pd.DataFrame:
         """Why the PD and DD moved since a day, or else lately, by cause: `bmvrisk show`."""
         with api_call():
             from bmvrisk.analysis.issuer import EXPLANATION, explanation, summarise_issuer
 
             warn(self._outdated())
-            summary = summarise_issuer(self._folder, _name(issuer), as_day("since", since))
+            days = as_day("since", since), as_day("as_of", as_of)
+            summary = summarise_issuer(self._folder, _name(issuer), *days, restated)
             return as_frame(explanation(summary), EXPLANATION, summary.notes)
+
+    def cases(self, *, watchlist: str | None = None) -> pd.DataFrame:
+        """The borrowers that need a look, the gravest first: `bmvrisk cases`."""
+        with api_call():
+            from bmvrisk.analysis.cases import list_cases
+            from reports.cases import COLUMNS
+
+            warn(self._outdated())
+            _, rows = list_cases(self._folder, None if watchlist is None else _name(watchlist))
+            return as_frame(rows, COLUMNS)
+
+    def review(
+        self,
+        issuer: str,
+        decision: str,
+        note: str | None = None,
+        *,
+        by: str | None = None,
+        date: date | str | None = None,
+        until: date | str | None = None,
+        grade: str | None = None,
+    ) -> pd.DataFrame:
+        """Record a decision, and give its row of `reviews`: `bmvrisk review`.
+
+        It is the one method that writes, and so it waits for a night that is running.
+        """
+        note, by, grade = (None if one is None else _name(one) for one in (note, by, grade))
+        days = as_day("until", until), as_day("date", date)
+        with api_call():
+            from bmvrisk.admin.reviews import review
+            from flows.reviews.recording import Review
+
+            given = Review(_name(issuer), _name(decision), note, by, grade, *days)
+            recorded = review(self._folder, given)
+            warn(recorded.warnings)
+            return as_frame(recorded.rows, list(recorded.rows[0]))
+
+    def reviews(self, issuer: str | None = None) -> pd.DataFrame:
+        """The table `reviews`, or one issuer's part of it, as they were recorded."""
+        with api_call():
+            from bmvrisk.analysis.issuer import find_issuer
+            from warehouse.reads.ranking import reviews_frame
+
+            with self._folder.read() as db:
+                return reviews_frame(db, None if issuer is None else find_issuer(db, _name(issuer)))
+
+    def spread(
+        self, issuer: str, *, horizon: float | str = 1, recovery: float | str | None = None
+    ) -> pd.DataFrame:
+        """The price of a loan over TIIE, beside each model's spread: `bmvrisk spread`.
+
+        `horizon` is in years. Every row has the same `spread_over_tiie`, with its parts.
+        """
+        with api_call():
+            from bmvrisk.analysis.pricing.loan import quote
+
+            warn(self._outdated())
+            recovered = None if recovery is None else str(recovery)
+            result = quote(self._folder, _name(issuer), str(horizon), recovered)
+            warn([*result.cautions, *result.problems])
+            return as_frame(result.rows, list(result.rows[0]), result.notes)
 
     def what_if(
         self,
@@ -93,6 +162,7 @@ class Home:
         rate: float | str | None = None,
         peso: float | str | None = None,
         dollar_debt: float | str | None = None,
+        income: float | str | None = None,
         threshold: float | None = None,
     ) -> pd.DataFrame:
         """Grade, PD, DD and spread before and after a change: `bmvrisk what-if`.
@@ -100,7 +170,7 @@ class Home:
         A change is a fraction (`price=-0.3`, `rate=0.02`), or text as the command takes it.
         """
         given = {"price": price, "debt": debt, "vol": vol, "rate": rate, "peso": peso}
-        given |= {"dollar_debt": dollar_debt}
+        given |= {"dollar_debt": dollar_debt, "income": income}
         changes = {name: _as_typed(value) for name, value in given.items() if value is not None}
         many = isinstance(issuers, Iterable) and not isinstance(issuers, str)
         names = [_name(one) for one in (issuers if many else [issuers])]
@@ -134,7 +204,7 @@ class Home:
     ) -> dict[str, pd.DataFrame] | pd.DataFrame:
         """The loan book's tables by name, or the one that `only` names: `bmvrisk portfolio`.
 
-        Changes are as in `what_if`, and `replay` is text such as "2020-03".
+        Changes are as in `what_if`, but for `income`, and `replay` is text such as "2020-03".
         """
         given = {"price": price, "debt": debt, "vol": vol, "rate": rate, "peso": peso}
         given |= {"dollar_debt": dollar_debt}

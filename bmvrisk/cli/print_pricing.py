@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from bmvrisk.cli.options import Format
-from bmvrisk.cli.output import complain, note, print_records, print_rows, say
+from bmvrisk.cli.output import complain, note, print_records, print_rows, say, say_wrapped
 from reports import words
-from reports.figures import basis_points
+from reports.figures import basis_points, percent
 from reports.standing import answer
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bmvrisk.analysis.pricing.fitting import FitResult, TenorFit
     from bmvrisk.analysis.pricing.loan import Quote
     from bmvrisk.analysis.pricing.what_if import WhatIfResult
+    from models.spreads.settings import PricingSettings
 
 _MOST_FAILURES = 8
 
@@ -54,69 +55,111 @@ def print_quote(quote: Quote, form: Format) -> None:
     standing, first = quote.standing, quote.rows[0]
     _print_cautions(quote.cautions, form)
     if form is Format.table:
-        say(
-            f"{standing['issuer']} on {standing['as_of']}: {answer(standing)}; "
-            f"DD {words.number(standing['dd'])}.\nEach model's own view, at horizon "
-            f"{first['horizon']:g} and a risk-free rate of {first['rate']:.2%}:\n"
-        )
-        rows = [
-            [
-                *(row["model"], basis_points(row["spread"])),
-                *(basis_points(row["rmse_left_out"]), words.probability(row["pd"]), row["note"]),
-            ]
-            for row in quote.rows
-        ]
-        print_rows(["model", "spread, bp", "error, bp", "pd", "note"], rows, form)
-        say()
+        dd = "" if standing["dd"] is None else f"; DD {words.number(standing['dd'])}"
+        say_wrapped(f"{standing['issuer']} on {standing['as_of']}: {answer(standing)}{dd}.")
+        if first["spread_over_tiie"] is None:
+            say("It has no price.\n")
+        else:
+            _print_price(first, quote.settings)
+        if first["model"]:
+            _print_models(quote.rows)
     else:
         print_records(quote.rows, list(first), form)
-    notes = [f"{one.subject}: {one.message}" for one in quote.outcome.problems]
-    if standing["flags"]:
-        notes.append(f"Flags on this score: {' '.join(standing['flags'])}.")
-    if first["rmse_left_out"] is None:
-        notes.append("No model is fitted to your spreads, and unfitted ones miss by a long way.")
-        notes.append("`bmvrisk fit regression FILE` fits one, and measures its error.")
-    else:
-        notes.append("The error is a fit's RMSE on firms that it had not seen.")
-    _notes(notes)
+    _notes([*quote.problems, *quote.notes])
     if quote.outcome.failed:
         raise typer.Exit(3)
 
 
 def print_stressed(stressed: WhatIfResult, form: Format) -> None:
     _print_cautions(stressed.cautions, form)
-    if form is not Format.table:
-        print_records(stressed.rows, list(stressed.rows[0]), form)
-        _notes(stressed.notes)
-        return
-    changes = [
-        f"{name} {change * 1e4:+g} bp" if name == "rate" else f"{name} {change * 100:+g}%"
-        for name, change in vars(stressed.shock).items()
-        if change and name != "dollar_debt"
-    ]
-    say(f"As of {stressed.as_of}, with {', '.join(changes) or 'no change'}\n")
-    scored = [row for row in stressed.rows if row["dd_before"] is not None]
-    if len(stressed.rows) == 1:
-        row = scored[0]
-        lines = [[label, *_sides(row, name)] for name, (label, _) in _STRESSED.items()]
-        print_rows([row["issuer"], "before", "after"], lines, form)
-        flags = f" Flags: {' '.join(row['flags'])}." if row["flags"] else ""
-        say(f"\nThreshold: {row['threshold']:g}. Last price: {row['date']}.{flags}")
-    else:
-        names = [name for name in _STRESSED if name not in ("bucket", "spread")]
-        lines = [
-            [row["issuer"], *(" to ".join(_sides(row, name)) for name in names), row["flags"]]
-            for row in scored
+    if form is Format.table:
+        changes = [
+            f"{name} {change * 1e4:+g} bp" if name == "rate" else f"{name} {change * 100:+g}%"
+            for name, change in stressed.shock.changes.items()
         ]
-        print_rows(["issuer", *(_STRESSED[name][0] for name in names), "flags"], lines, form)
-        if unscored := [
-            row["issuer"]
-            + ("" if row["pd_1y_before"] is None else " ({}, {})".format(*_before(row)))
-            for row in stressed.rows[len(scored) :]
-        ]:
-            say("\n" + textwrap.fill(f"No DD to change: {', '.join(unscored)}", 100))
-        say()
+        say(f"As of {stressed.as_of}, with {', '.join(changes) or 'no change'}\n")
+        (_print_one_stressed if len(stressed.rows) == 1 else _print_many_stressed)(stressed.rows)
+    else:
+        print_records(stressed.rows, list(stressed.rows[0]), form)
     _notes(stressed.notes)
+
+
+def _print_one_stressed(rows: list[dict[str, Any]]) -> None:
+    (row,) = rows
+    has_dd = row["dd_before"] is not None
+    names = list(_STRESSED) if has_dd else ["grade", "pd_1y"]
+    lines = [[_STRESSED[name][0], *_sides(row, name)] for name in names]
+    for name, label in words.phrases("ratios").items():
+        before, after = row.get(f"{name}_before"), row.get(f"{name}_after")
+        if before != after:
+            lines.append([label.en, percent(before), percent(after)])
+    print_rows([row["issuer"], "before", "after"], lines, Format.table)
+    say()
+    if has_dd:
+        flags = f" Flags: {' '.join(row['flags'])}." if row["flags"] else ""
+        say(f"Threshold: {row['threshold']:g}. Last price: {row['date']}.{flags}")
+
+
+def _print_many_stressed(rows: list[dict[str, Any]]) -> None:
+    from bmvrisk.analysis.pricing.what_if import is_stressed
+
+    names = [name for name in _STRESSED if name not in ("bucket", "spread")]
+    lines = [
+        [
+            row["issuer"],
+            *(" to ".join(_sides(row, name)).replace("– to –", "–") for name in names),
+            row["flags"],
+        ]
+        for row in filter(is_stressed, rows)
+    ]
+    print_rows(["issuer", *(_STRESSED[name][0] for name in names), "flags"], lines, Format.table)
+    if others := [
+        row["issuer"] + ("" if row["pd_1y_before"] is None else " ({}, {})".format(*_before(row)))
+        for row in rows[len(lines) :]
+    ]:
+        say("\n" + textwrap.fill(f"Not stressed: {', '.join(others)}", 100))
+    say()
+
+
+def _print_price(row: dict[str, Any], settings: PricingSettings) -> None:
+    term = f"{row['horizon']:g} year{'s' * (row['horizon'] != 1)}"
+    spread = row["spread_over_tiie"]
+    say(f"\nPrice for {term}: TIIE {'−' if spread < 0 else '+'} {abs(spread) * 1e4:,.0f} bp")
+    if row["all_in_rate"] is not None:
+        tiie = f"{row['tiie_series']} at {row['tiie']:.2%} on {row['tiie_date']}"
+        say(f"All in: {row['all_in_rate']:.2%}, with {tiie}")
+    floored = ", from pricing.pd_floor" * (row["pd_1y"] < settings.pd_floor)
+    loss = f"PD {words.probability(row['pd_to_maturity'])} to maturity{floored}"
+    capital = (
+        f"risk weight {row['risk_weight']:.1%} × capital ratio {settings.capital_ratio:.1%} × "
+        f"{settings.cost_of_equity_over_tiie:.1%} over TIIE"
+    )
+    parts = [
+        ("expected loss", row["expected_loss_spread"], f"{loss}; LGD {row['lgd']:.1%}"),
+        ("cost of capital", row["capital_spread"], capital),
+        ("operating cost", row["operating_spread"], "pricing.operating_cost"),
+        ("funding margin", row["funding_spread"], "pricing.funding_margin"),
+    ]
+    lines = [[name, f"{part * 1e4:,.1f}", source] for name, part, source in parts]
+    say()
+    print_rows(["part", "bp a year", "from"], lines, Format.table)
+    say()
+
+
+def _print_models(rows: list[dict[str, Any]]) -> None:
+    say(
+        f"Each model's own view, at horizon {rows[0]['horizon']:g} and a risk-free rate of "
+        f"{rows[0]['rate']:.2%}:\n"
+    )
+    lines = [
+        [
+            *(row["model"], basis_points(row["spread"])),
+            *(basis_points(row["rmse_left_out"]), words.probability(row["pd"]), row["note"]),
+        ]
+        for row in rows
+    ]
+    print_rows(["model", "spread, bp", "error, bp", "pd", "note"], lines, Format.table)
+    say()
 
 
 def _print_cautions(cautions: list[str], form: Format) -> None:
@@ -183,7 +226,8 @@ def _before(row: dict[str, Any]) -> tuple[str, str]:
 
 
 def _sides(row: dict[str, Any], name: str) -> list[str]:
-    return [_STRESSED[name][1](row[f"{name}_{side}"]) for side in ("before", "after")]
+    figures = row[f"{name}_before"], row[f"{name}_after"]
+    return ["–" if figure is None else _STRESSED[name][1](figure) for figure in figures]
 
 
 _STRESSED: dict[str, tuple[str, Callable[[Any], str]]] = {

@@ -9,7 +9,6 @@ import typer
 from bmvrisk.cli.options import Format, FormatOption, Issuer, Restated, date_option, home_of
 from bmvrisk.cli.output import (
     complain,
-    finish,
     note,
     note_outdated,
     print_records,
@@ -163,16 +162,10 @@ def _print_recorded(recorded: Recorded) -> None:
             f"on {row['date']}{until}."
         )
         now = recorded.now[row["issuer"]]
-        if row["override"] and row["date"] > now["as_of"]:
-            say(f"  That changes the grade once {row['date']} is scored.")
-        elif row["override"] or now["override"]:
+        if row["override"] or now["override"]:
             say_wrapped(f"  Now: {answer(now)}. {override_line(now, 'en')}")
-    for case in recorded.still_open:
-        say_wrapped(
-            f"The case of {case.issuer} stays open, for what came after the review: "
-            f"{case.why('en')}."
-        )
+    say_wrapped(*recorded.warnings)
     if recorded.rows:
         say("The report shows this after tonight's run, or after `bmvrisk report`.")
     if recorded.scoring and recorded.scoring.failed:
-        finish([recorded.scoring])
+        raise typer.Exit(3)

@@ -67,6 +67,7 @@ def demo_market() -> dict[str, pd.DataFrame]:
     statements.append(_statements(_UNLISTED, rng))
     curve = {
         "cetes_28": cetes + 0.2,
+        "tiie_fondeo": cetes + 0.4,
         "cetes_91": cetes + 0.15,
         "cetes_364_daily": cetes,
         "bono_m_5y": cetes / 2 + 4.6,

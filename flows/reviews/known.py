@@ -5,7 +5,7 @@ behind its grades, and a memo is made of those alone.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -22,6 +22,7 @@ from warehouse.reads import cases as case_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
 from warehouse.reads.debts import schedules
+from warehouse.reads.pricing import scored_statements
 from warehouse.tables import as_reported
 from warehouse.tables import reviews as review_log
 
@@ -100,7 +101,7 @@ def reviews_by(db: Database, issuer: str, day: date) -> list[Row]:
 
 
 def _facts(
-    db: Database, settings: Settings, ranking: Iterable[Row], day: date, held: Positions | None
+    db: Database, settings: Settings, ranking: Sequence[Row], day: date, held: Positions | None
 ) -> dict[str, dict[str, Any]]:
     """The fields of `Known` that each issuer has, by issuer."""
     ends = [_month_end(day, back) for back in _MONTHS_BACK]
@@ -113,6 +114,7 @@ def _facts(
     }
     parts: dict[str, Mapping[str, Any]] = {name: by_issuer(one) for name, one in lists.items()}
     parts |= {"statement": issuer_reads.statements_used(db, ranking), "debts": schedules(db, day)}
+    parts["scored_statement"] = scored_statements(db, ranking)
     if held:
         snapshots = {"snapshots": sorted(held.snapshots.items())}
         parts["stake"] = {key: one | snapshots for key, one in held.stakes(_STAKE).items()}

@@ -56,6 +56,11 @@ def history_frame(db: Database, issuer: str) -> pd.DataFrame:
     return query_frame(db, query, [issuer])
 
 
+def reviews_frame(db: Database, issuer: str | None) -> pd.DataFrame:
+    query = "FROM reviews WHERE issuer = coalesce(?, issuer) ORDER BY review_id"
+    return query_frame(db, query, [issuer])
+
+
 def run_query(db: Database, query: str) -> tuple[list[str], Sequence[tuple[Any, ...]]]:
     """The columns and rows of a query on a read-only connection."""
     with _result(db, query, None) as result:

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from models.scale import by_model
 from models.score.attribution import attribute
 from models.score.pd_moves import split_pd_move
 from reports.dossier import Attribution, CausePart, PdMove
-from reports.standing import by_model
 from warehouse.connection import Database, Row
 from warehouse.reads import issuer as issuer_reads
 
