@@ -95,7 +95,8 @@ def _row(
     dd_change = share[1]["dd"] - share[0]["dd"] if has_dd else 0
     if math.isnan(dd_change):
         raise UsageError(f"{score['issuer']} cannot be valued after so large a change.")
-    after, owed = shocks.after_shock(*facts, settings, method), dict.fromkeys(shocks.DOLLAR_DEBT)
+    after = shocks.after_shock(*facts, settings, method)
+    owed: Mapping[str, object] = dict.fromkeys(shocks.DOLLAR_DEBT)
     if has_dd:
         in_dollars = score["usd_mxn"] is not None
         owed = shocks.dollar_debt(in_dollars, debts, shock, settings.default_point)
