@@ -15,13 +15,15 @@ _TEXT = COMMON | words.phrases("issuer_page") | words.phrases("memo")
 @dataclass(frozen=True)
 class Memo:
     """`said` is what was last reported, where the memo is today's view instead. `settings` are
-    those of the scoring, and each of `shocks` has its changes, a `grade` and a `pd_1y`."""
+    those of the scoring, and each of `shocks` has its changes, a `grade` and a `pd_1y`. The
+    changes that are `unmoved` leave the PD as it is."""
 
     known: Known
     said: Row | None
     settings: Row
     pd_moves: Sequence[PdMove]
     shocks: Sequence[Row]
+    unmoved: Row
     confidential: bool
     fictional: bool
 

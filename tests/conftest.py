@@ -16,6 +16,7 @@ pytest_plugins = [
     "tests.fixtures.private",
     "tests.fixtures.reported",
     "tests.fixtures.scored",
+    "tests.fixtures.team",
     "tests.fixtures.world",
 ]
 

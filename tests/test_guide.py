@@ -7,7 +7,7 @@ import configparser
 import re
 import shlex
 import subprocess
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -133,3 +133,16 @@ def test_running_it_for_a_team(world, tmp_path):
     before = world.user("status").stdout
     assert type_in(world.user, "".join(blocks("team.md", "sh", here))) == before
     assert world.home.root.with_suffix(".old").is_dir()
+
+
+def test_from_an_alert_to_a_decision(copy):
+    fill_in(copy, "[report]\nshow_amounts = true\n")
+    *steps, last = blocks("reviews.md", "sh", {})
+    for block in (*steps, last):
+        type_in(copy, block)
+    assert copy.rows("SELECT issuer, decision, override FROM reviews") == [
+        ("VENTISCA", "reduce", None),
+        ("BODEGA", "watch", "BB"),
+    ]
+    assert "Its parent guarantees it." in (copy.home.report / "committee.html").read_text("utf-8")
+    assert (copy.home.past_report(date(2025, 8, 31)) / "committee.html").exists()

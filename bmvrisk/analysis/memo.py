@@ -1,12 +1,13 @@
 """Writing the memo on one borrower, from what was known of it on a day."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from bmvrisk.analysis.issuer import find_issuer, todays_view_note
-from flows.book.shocks import after_shock, unreached
+from flows.book.shocks import after_shock
 from flows.reviews import known as known_reads
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -55,12 +56,14 @@ def write_memo(
         public = [one for one in known.alerts if not one["confidential"]]
         known = replace(known, stake=None, arrears=None, reviews=(), alerts=public)
         notes.append(_WITHHELD)
+    moving, shocks = _shocks(known, used)
     memo = Memo(
         known=known,
         said=said,
         settings=used,
         pd_moves=[move for one in known.earlier if (move := pd_move(one, known.now))],
-        shocks=_shocks(known, used),
+        shocks=shocks,
+        unmoved={name: by for name, by in _SHOCKS.items() if name not in moving},
         confidential=settings.report.show_amounts,
         fictional=home.demo_day.exists(),
     )
@@ -76,13 +79,21 @@ def write_memo(
     return file, notes
 
 
-def _shocks(known: Known, used: Row) -> list[Row]:
-    """Each usual change that reaches the PD, and then all of those, by the scoring's settings."""
+def _shocks(known: Known, used: Row) -> tuple[list[str], list[Row]]:
+    """Name the usual changes that move the PD. Give the answer after each, and after them all, by
+    the settings of the scoring."""
     model = ModelSettings(**{name: used[name] for name in used.keys() & ModelSettings.model_fields})
-    facts = known.now, known.scored_statement, known.debts
-    missed = unreached(*facts, Shock(**_SHOCKS))
-    each = [{name: change} for name, change in _SHOCKS.items() if name not in missed]
-    together = [{name: change for one in each for name, change in one.items()}] * (len(each) > 1)
-    method = Method.of(model, used["margin"])
-    found = ((one, after_shock(*facts, Shock(**one), model, method)) for one in each + together)
-    return [one | vars(after) for one, after in found if after and after.grade not in ("NR", "D")]
+    facts, method = (
+        (known.now, known.scored_statement, known.debts),
+        Method.of(model, used["margin"]),
+    )
+
+    def after(names: Sequence[str]) -> Row | None:
+        changes = {name: _SHOCKS[name] for name in names}
+        found = after_shock(*facts, Shock(**changes), model, method)
+        moves = found and found.pd_1y > (known.now["pd_1y"] or 0) * (1 + 1e-9)
+        return changes | vars(found) if found and moves else None
+
+    each = {name: one for name in _SHOCKS if (one := after([name]))}
+    together = after([*each]) if len(each) > 1 else None
+    return [*each], [*each.values(), *filter(None, [together])]
