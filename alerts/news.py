@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import median
 
 from alerts.rules import MIGRATIONS
-from models.scale import DISTRESSED, by_model
+from models.scale import DISTRESSED, TROUBLED, by_model
 from reports import alert_words, standing, words
 from reports.cases import FALLING_DUE, Case, discreet
 from reports.dossier import Row
@@ -107,6 +107,10 @@ class Entry:
         return None if now is None or before is None else now - before
 
     @property
+    def worse_grade(self) -> str:
+        return standing.worse_view(self.now)["grade"]
+
+    @property
     def by_model(self) -> Entry:
         """The same without overrides, which is what alerts are about."""
         before = self.before and by_model(self.before)
@@ -114,7 +118,10 @@ class Entry:
 
     @property
     def loss_rise(self) -> float | None:
-        """The change in expected loss that the PD brought. The lender's own PD brings none."""
+        """The change in expected loss that the PD brought. The lender's own PD brings none, and
+        under an override it is not given, since it would pass for a change in credit."""
+        if self.pd_rise != self.by_model.pd_rise:
+            return None
         loss = self.stake.default_loss if self.stake else None
         if self.stake and self.stake.own_pd is not None:
             return 0
@@ -185,11 +192,7 @@ class News:
     def staying(self) -> list[Entry]:
         """Those in B or CCC that have no row of their own, the riskiest first."""
         shown = {one.issuer for one in (*self.changed, *self.reviewed)}
-        found = (
-            one
-            for one in self.entries
-            if {one.now["grade"], one.now["model_grade"]} & {*DISTRESSED}
-        )
+        found = (one for one in self.entries if one.worse_grade in DISTRESSED)
         return sorted((one for one in found if one.issuer not in shown), key=lambda one: one.safety)
 
     @cached_property
@@ -223,7 +226,7 @@ class News:
         """Whether it is B or worse, below the threshold, in stage 2, or has figures that warn."""
         is_late = entry.arrears and entry.arrears["step"]
         is_watched = self.is_weak(entry) or bool(is_late or entry.now["bank_signs"])
-        return standing.is_troubled(entry.now) or self.is_below(entry) or is_watched
+        return entry.worse_grade in TROUBLED or self.is_below(entry) or is_watched
 
 
 def still_standing(alerts: Sequence[Row], now: Row) -> list[Row]:

@@ -182,7 +182,7 @@ class Wording:
         """The count of the open cases, and the names of those that are overdue."""
         cases = self.news.cases
         late = [
-            self("case_days", name=case.now["label"], count=case.days_open)
+            self("case_due", name=case.now["label"], day=self.day(case.due))
             for case in cases
             if case.overdue
         ]

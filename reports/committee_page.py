@@ -44,7 +44,7 @@ def committee_page(market: ReportContext, month: Month) -> str:
     closed = [case for case in cases if case.closed and case.closed > month.start]
     migrations = _migrations(market, month)
     steps = [_steps(*pair) for pair in migrations]
-    by_model = sorted(market.ranking, key=lambda row: -_worse_pd(row))
+    by_model = sorted(market.ranking, key=_riskiest_first)
     named = Bilingual(*(words.month(market.as_of, language) for language in ("en", "es")))
     return page(
         "committee.html",
@@ -81,7 +81,7 @@ def _of_book(book: BookOfMonth | None) -> Row:
     account, tables = book.account, book.tables
     borrowers, [totals] = tables["borrowers"], tables["totals"]
     largest = sorted(borrowers, key=lambda row: -(row["exposure_mxn"] or 0))
-    weakest = sorted(borrowers, key=lambda row: -_worse_pd(row))
+    weakest = sorted(borrowers, key=_riskiest_first)
     return {
         "scope": account.scope,
         "cautions": [caution.text for caution in book.cautions],
@@ -105,13 +105,13 @@ def _migrations(market: ReportContext, month: Month) -> list[tuple[Row, Row]]:
 
 
 def _steps(before: Row, now: Row) -> int:
-    """The letters gained, or where an override hides the move, the model's. To get or to lose a
-    grade is none."""
-    name = next(name for name in _GRADES if before[name] != now[name])
-    if "NR" in (before[name], now[name]):
-        return 0
-    return GRADES.index(now[name]) - GRADES.index(before[name])
+    """The letters gained by the grade or by the model's, whichever did worse. To get or to lose a
+    grade is no step."""
+    moved = [(before[name], now[name]) for name in _GRADES if before[name] != now[name]]
+    return min(
+        (GRADES.index(b) - GRADES.index(a) for a, b in moved if "NR" not in (a, b)), default=0
+    )
 
 
-def _worse_pd(row: Row) -> float:
-    return max(row["pd_1y"] or 0, row["model_pd_1y"] or 0)
+def _riskiest_first(row: Row) -> float:
+    return -max(row["pd_1y"] or 0, row["model_pd_1y"] or 0)

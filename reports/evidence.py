@@ -49,7 +49,7 @@ def _of_model(row: Row, language: Language) -> list[str]:
             )
         )
         lines += [text["level"]] if row["level_shift"] else []
-    if joined := _combination(row, share) if lines else None:
+    if joined := _combination(row, share) if lines and not row["override"] else None:
         weight, letter = row["statement_weight"], row["grade_from_statements"]
         lines.append(text[joined].format(weight=weight, letter=letter))
     if row["agency_rating"]:

@@ -85,7 +85,7 @@ def empty_page(language: Language, has_validation: bool, failures: Sequence[Row]
 
 def _watch(watch: WatchlistNews, market: ReportContext) -> Row:
     def worrying(row: Row) -> bool:
-        return standing.is_troubled(row) or breaches(row, watch.threshold)
+        return standing.worse_view(row)["grade"] in TROUBLED or breaches(row, watch.threshold)
 
     rows = [row for row in market.ranking if row["issuer"] in watch.members]
     others = [row for row in rows if not worrying(row)]

@@ -222,10 +222,14 @@ class Account:
     def _moves(self, rows: Rows) -> Section:
         if not rows:
             return Section("moves", [])
-        parts = ["change", *(f"from_{part}" for part in _PARTS)]
+        overridden = any(row["from_override_mxn"] for row in rows)
+        parts = ["change", *(f"from_{part}" for part in (*_PARTS, *["override"] * overridden))]
         names = [f"{name}_mxn" for name in (*parts, "expected_loss_before", "expected_loss")]
         whole = {name: sum(row[name] or 0 for row in rows) for name in names}
-        moved = sorted((row for row in rows if row["change_mxn"]), key=_largest_change)
+        moved = sorted(
+            (row for row in rows if row["change_mxn"] or row["from_override_mxn"]),
+            key=_largest_change,
+        )
         cells: list[list[Cell]] = [
             [
                 _say("whole") if row is whole else self._named(row),
@@ -236,7 +240,8 @@ class Account:
         before, now = self._amounts(whole, "expected_loss_before", "expected_loss")
         lead = _say("moves_lead", day=pages.day(rows[0]["since"]), before=before, now=now)
         rest = _rest("moves", len(moved) + 1 - len(cells))
-        return Section("moves", cells, [lead], [*rest, _say("moves_note")])
+        like = "overridden_moves" if overridden else None
+        return Section("moves", cells, [lead], [*rest, _say("moves_note")], like)
 
     def _stress(self, rows: Rows) -> Section:
         cells = [
@@ -287,7 +292,7 @@ def _rest(table: str, count: int) -> list[Bilingual]:
 
 
 def _largest_change(row: Row) -> float:
-    return -abs(float(row["change_mxn"]))
+    return -max(abs(row["change_mxn"]), abs(row["from_override_mxn"]))
 
 
 def shock_words(shock: Row) -> Bilingual:

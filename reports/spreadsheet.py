@@ -104,8 +104,8 @@ def _fill(page: Any, sheet: Sheet) -> None:
     page.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(sheet.rows) + 1}"
     page.print_title_rows, page.page_setup.orientation = "1:1", "landscape"
     page.sheet_properties.pageSetUpPr.fitToPage, page.page_setup.fitToHeight = True, 0
-    if sheet.urgent:
-        page.sheet_properties.tabColor = "A50026"
+    if sheet.urgent or sheet.blanks:
+        page.sheet_properties.tabColor = "A50026" if sheet.urgent else "F2C200"
 
     headings = [_cell(page, name, None) for name in sheet.columns]
     for place, cell in enumerate(headings):

@@ -21,9 +21,10 @@ def basis(row: Row) -> str:
     return row["basis"] or ("none" if row["grade"] == "NR" else "held")
 
 
-def is_troubled(row: Row) -> bool:
-    """Whether the grade or the model's is B or worse. An override never hides that."""
-    return row["grade"] in TROUBLED or row["model_grade"] in TROUBLED
+def worse_view(row: Row) -> Row:
+    """The row, or the model's view of it where that has the higher PD. An override hides nothing
+    that is ordered or chosen by this."""
+    return max(row, by_model(row), key=lambda one: one["pd_1y"] or 0)
 
 
 def answer(row: Row) -> str:

@@ -24,7 +24,7 @@ CASES, TO_FILL_IN = "cases", ("decision", "note", "by", "until", "override")
 # A column named `grade` would be taken for an override, or be written over as one.
 _CASES = (
     *("issuer", "grade_now", "pd_1y", "why", *TO_FILL_IN, "exposure_mxn", "days_open", "overdue"),
-    *("due", "model_grade", "name", "last_date", "last_decision", "as_of", "last_alert"),
+    *("due", "model_grade", "name", "last_date", "last_decision"),
 )
 _ALERTS = (
     *("issuer", "date", "alert", "from_bucket", "to_bucket", "dd", "threshold", "pd_statements"),
@@ -42,10 +42,11 @@ def ranking_sheet(market: ReportContext) -> Sheet:
     return table_sheet("ranking", _RANKING, rows)
 
 
-def cases_sheet(market: ReportContext, owed: Mapping[str, Row], last_alert: int) -> Sheet:
-    """The open cases, with empty columns for their reviews."""
+def cases_sheet(market: ReportContext, owed: Mapping[str, Row], stamp: str) -> Sheet:
+    """The open cases, with empty columns for their reviews. The last heading is a `stamp` that says
+    what the sheet knew, which thus holds for a row that is added, even to an empty sheet."""
     rows = [
-        row | dict.fromkeys(TO_FILL_IN) | {"grade_now": row["grade"], "last_alert": last_alert}
+        row | dict.fromkeys((*TO_FILL_IN, stamp)) | {"grade_now": row["grade"]}
         for row in (case_row(case, market.language, owed) for case in market.cases)
     ]
     text = words.in_language(_TEXT, market.language)
@@ -54,7 +55,7 @@ def cases_sheet(market: ReportContext, owed: Mapping[str, Row], last_alert: int)
         "override": [*reversed(LETTERS), "model"],
     }
     asked = {name: Blank(text[f"fill_{name}"], choices.get(name, ())) for name in TO_FILL_IN}
-    return replace(table_sheet(CASES, _CASES, rows), blanks=asked)
+    return replace(table_sheet(CASES, (*_CASES, stamp), rows), blanks=asked)
 
 
 def alerts_sheet(market: ReportContext, alerts: Sequence[Row]) -> Sheet:

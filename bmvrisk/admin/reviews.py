@@ -12,7 +12,6 @@ from connectors.files.cells import text
 from connectors.files.options import ReadOptions
 from flows.reviews import recording
 from flows.reviews.cases import open_cases
-from flows.reviews.known import book_on, keep_facts
 from flows.reviews.recording import Review, Seen
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -20,9 +19,8 @@ from flows.runtime.run import Outcome, Run, open_run
 from flows.runtime.writer import issuer_directory
 from flows.steps.score.step import score
 from reports.cases import Case
-from warehouse.connection import Row, transaction
+from warehouse.connection import Row
 from warehouse.reads import ranking as ranking_reads
-from warehouse.tables import reviews as review_log
 
 _FLAGS = ("dates", "decimal", "encoding", "sheet", "column", "ignore")
 
@@ -59,6 +57,7 @@ class FileOfReviews:
     file: Path
     new: Sequence[Review] = ()
     repeated: int = 0
+    corrected: Sequence[Review] = ()
     refusal: str | None = None
 
 
@@ -66,8 +65,8 @@ def review(home: Home, given: Review) -> Recorded:
     with home.read() as db:  # Bad input is refused at once, and not after a wait for the night.
         recording.checked(given, issuer_directory(db), _seen(home))
     with _reviewing(home) as (run, seen):
-        recording.record(run, [recording.checked(given, run.directory, seen)], seen)
-        return _concluded(run)
+        checked = recording.checked(given, run.directory, seen)
+        return _concluded(run, recording.record(run, [checked], seen))
 
 
 def import_reviews(
@@ -76,7 +75,7 @@ def import_reviews(
     """Each file is all or nothing, and a row that is already recorded is passed over."""
     for flag in (name for name, given in vars(options).items() if given and name not in _FLAGS):
         raise UsageError(f"--{flag.replace('_', '-')} does not apply to reviews. Leave it out.")
-    files, results = list(files_in(paths, text.SUFFIXES)), []
+    files, results, rows = list(files_in(paths, text.SUFFIXES)), [], list[Row]()
     with _reviewing(home) as (run, seen):
         for file in files:
             try:
@@ -84,10 +83,11 @@ def import_reviews(
             except InputError as error:
                 results.append(FileOfReviews(file, refusal=str(error)))
                 continue
+            corrected = recording.corrected(run.db, given)
             if (new := recording.unrecorded(run.db, given)) and not dry_run:
-                recording.record(run, new, seen, file.name)
-            results.append(FileOfReviews(file, new, len(given) - len(new)))
-        return results, _concluded(run)
+                rows += recording.record(run, new, seen, file.name)
+            results.append(FileOfReviews(file, new, len(given) - len(new), corrected))
+        return results, _concluded(run, rows)
 
 
 def _seen(home: Home) -> Seen:
@@ -105,18 +105,15 @@ def _reviewing(home: Home) -> Iterator[tuple[Run, Seen]]:
         yield run, seen
 
 
-def _concluded(run: Run) -> Recorded:
-    """Grade again if an override calls for it, and keep the facts on which it was decided."""
-    rows, scoring = [one for one in review_log.every(run.db) if one["run_id"] == run.id], None
+def _concluded(run: Run, rows: list[Row]) -> Recorded:
+    """Grade again if an override calls for it, and see what the new reviews leave open."""
+    scoring = None
     if any(one["override"] for one in rows):
         try:
             scoring = score(run)
         except Exception as error:
             error.add_note("The review is recorded. Its override counts after `bmvrisk score`.")
             raise
-    elif rows:
-        with transaction(run.db):
-            keep_facts(run, book_on(run.db, run.settings, run.through))
     issuers = {one["issuer"] for one in rows}
     ranking = [row for row in ranking_reads.ranking(run.db) if row["issuer"] in issuers]
     still_open = open_cases(run.db, run.settings, ranking, run.through)

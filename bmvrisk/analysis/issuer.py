@@ -19,7 +19,7 @@ from warehouse.connection import Database, by_issuer
 from warehouse.reads import banks as bank_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
-from warehouse.tables import screen_findings
+from warehouse.tables import as_reported, screen_findings
 
 _LOOK_BACK = 20
 _STANDING = ("issuer", "as_of", "date", "status", "bucket", "flags", "dd")
@@ -106,12 +106,15 @@ def summarise_issuer(
         return replace(_by_today(db, issuer, day, since), view=view, reported=said)
 
 
-def todays_view_note(db: Database, then: Row) -> list[str]:
-    """A sentence, if today's data gives another answer for a day than the one reported."""
-    now = issuer_reads.grades_on(db, then["as_of"])[then["issuer"]]
-    if (said := standing.answer(now)) == standing.answer(then):
-        return []
-    return [f"By today's data, that day has {said}. --restated gives that view."]
+def other_answers(db: Database, then: Row) -> list[str]:
+    """Say so if the day of a reported row was also reported otherwise, or looks different today."""
+    issuer, day, notes = then["issuer"], then["as_of"], []
+    if len({*(grades := as_reported.grades_said(db, issuer, day))}) > 1:
+        notes.append(f"That day was scored more than once, and gave {', then '.join(grades)}.")
+    today = standing.answer(issuer_reads.grades_on(db, day)[issuer])
+    if today != standing.answer(then):
+        notes.append(f"By today's data, that day has {today}. --restated gives that view.")
+    return notes
 
 
 def _as_reported(db: Database, then: Known, since: date | None) -> IssuerSummary:
@@ -121,7 +124,7 @@ def _as_reported(db: Database, then: Known, since: date | None) -> IssuerSummary
     return IssuerSummary(
         **vars(then),
         view="reported",
-        notes=todays_view_note(db, now),
+        notes=other_answers(db, now),
         pd_move=moves.pd_move(before or next(iter(then.earlier), None), now),
     )
 
@@ -153,7 +156,7 @@ def _by_today(db: Database, issuer: str, day: date, since: date | None) -> Issue
         arrears=issuer_reads.last_arrears(db, issuer, day),
         ratios=by_issuer(issuer_reads.ratios(db, day))[issuer],
         bank=by_issuer(bank_reads.beside_system(db, day))[issuer],
-        reviews=known_reads.reviews_by(db, issuer, day),
+        reviews=by_issuer(known_reads.reviews_on(db, day))[issuer],
         set_aside=screen_findings.newest_first(db, issuer),
     )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from bmvrisk.analysis.issuer import find_issuer, todays_view_note
+from bmvrisk.analysis.issuer import find_issuer, other_answers
 from flows.book.shocks import after_shock
 from flows.reviews import known as known_reads
 from flows.runtime.errors import UsageError
@@ -45,13 +45,13 @@ def write_memo(
     with home.read() as db:
         issuer, day = find_issuer(db, name), scored_day(db, as_of)
         notes, then = [] if as_of else notices(db), None
-        if not restated and (as_of or not issuer_reads.imports_since_facts(db)):
+        if not restated and (as_of or not issuer_reads.has_new_imports(db)):
             then = known_reads.as_then(db, issuer, day, as_reviewed=bool(as_of))
         known = then or known_reads.as_now(db, settings, issuer, day)
         used = json.loads(then.reported["settings"]) if then and then.reported else None
         used = used or as_reported.scored_with(db)
         said = None if then else known_reads.reported(db, issuer, day)
-        notes += todays_view_note(db, known.now) if then else []
+        notes += other_answers(db, known.now) if then else []
     if not settings.report.show_amounts:
         public = [one for one in known.alerts if not one["confidential"]]
         known = replace(known, stake=None, arrears=None, reviews=(), alerts=public)

@@ -88,7 +88,8 @@ def _record(said: Row) -> Iterator[str]:
 def _review(one: Row) -> str:
     extra = {"override": one["override"], "until": one["until"]}
     terms = "".join(f", {name} {given}" for name, given in extra.items() if given)
-    said = f"- {one['date']}, {one['reviewer']}: {one['decision']}{terms}, at {one['grade']}."
+    then = one["grade"] + f" (model {one['model_grade']})" * (one["grade"] != one["model_grade"])
+    said = f"- {one['date']}, {one['reviewer']}: {one['decision']}{terms}, at {then}."
     return f"{said} {one['note'] or ''}"
 
 

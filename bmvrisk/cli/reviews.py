@@ -142,6 +142,11 @@ def import_reviews(home: Home, files: list[Path], options: ReadOptions, dry_run:
         say(f"{one.file.name}: {len(one.new):,} added, {one.repeated:,} unchanged.{ending}")
         if not (one.new or one.repeated):
             note("  warning: no row has a decision. Fill one in, and save the file.")
+        for given in one.corrected:
+            note(
+                f"  warning: {given.place} is already recorded, but a later review of that day "
+                "supersedes it. To return to it, change its note and import it again."
+            )
         for given in one.new if dry_run else ():
             say(
                 f"  {given.issuer}: {given.decision}" + f", {given.override}" * bool(given.override)

@@ -131,7 +131,7 @@ def _assessed(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.Dat
         by_model = {name: standings[f"model_{name}"] for name in ("grade", "pd_1y", "basis")}
         without = _with_losses(loans, standings.assign(**by_model, override=None), day)
     change = found["expected_loss_mxn"] - without["expected_loss_mxn"].fillna(0)
-    return found.assign(override_change_mxn=change)
+    return found.assign(override_change_mxn=change, pd_without_override=without["pd_1y"])
 
 
 def _with_losses(loans: pd.DataFrame, standings: pd.DataFrame, day: date) -> pd.DataFrame:

@@ -129,7 +129,7 @@ def stressed(positions: Positions, scenario: Scenario, settings: Settings) -> pd
     )
     found["change_mxn"] = found["expected_loss_mxn"] - found["expected_loss_before_mxn"]
     # A release's columns keep their places, and `name` was its last.
-    found = found.join(borrowers["name"]).join(traded[DOLLAR_DEBT])
+    found = found.join(borrowers["name"]).join(traded[DOLLAR_DEBT]).join(borrowers["model_grade"])
     return found.sort_values("change_mxn", ascending=False, kind="stable")
 
 

@@ -197,7 +197,10 @@ class BookTables:
     def _groups(self) -> pd.DataFrame:
         found = self._grouped("group").dropna(subset="group")
         members = self._with_tail.sort_values("exposure_mxn", ascending=False).groupby("group")
-        worst = {name: min(own["grade"], key=GRADES.index) for name, own in members}
+        worst = {
+            name: min([*own["grade"], *own["model_grade"].dropna()], key=GRADES.index)
+            for name, own in members
+        }
         names = {name: "; ".join(map(self.positions.label, own.index)) for name, own in members}
         found = found.assign(
             worst_grade=found["group"].map(worst), members=found["group"].map(names)
@@ -222,7 +225,8 @@ class BookTables:
         before = positions(self._db, self._settings, self.since, self.question.book)
         found = moves(before, self.positions).reset_index()
         found.insert(1, "since", self.since)
-        return self._with_names(found)
+        by_override = found.pop("from_override_mxn")  # A release's columns keep their places.
+        return self._with_names(found).assign(from_override_mxn=by_override)
 
     def _with_names(self, found: pd.DataFrame) -> pd.DataFrame:
         return found.assign(name=found["issuer"].map(self.positions.standings["name"]))

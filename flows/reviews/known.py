@@ -13,12 +13,12 @@ from flows.book import arrears
 from flows.book.positions import Positions, positions
 from flows.runtime.run import Run
 from flows.runtime.settings import Settings
+from models.scale import LETTERS
 from models.score.default_rates import YEARS, cumulative_pd
 from reports.dossier import Known
 from warehouse.connection import Database, Row, by_issuer
 from warehouse.reads import banks as bank_reads
 from warehouse.reads import book as book_reads
-from warehouse.reads import cases as case_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
 from warehouse.reads.debts import schedules
@@ -48,7 +48,7 @@ def keep_facts(run: Run, held: Positions | None) -> None:
     left_out = {*as_reported.COLUMNS, *_NOT_KEPT}
     for row in ranking:
         facts[row["issuer"]]["now"] = {name: row[name] for name in row if name not in left_out}
-    facts[""] = {"run": {"id": run.id, "as_of": day, "last_alert": case_reads.last_alert(db)}}
+    facts[""] = {"run": {"id": run.id, "as_of": day, "scoring": as_reported.last_scoring(db)}}
     as_reported.add_facts(db, run.id, day, facts)
 
 
@@ -65,7 +65,7 @@ def as_then(db: Database, issuer: str, day: date, as_reviewed: bool = True) -> K
     said = reported(db, issuer, day)
     if not said or day - said["as_of"] > _STANDS:
         return None
-    reviews = reviews_by(db, issuer, said["as_of"])
+    reviews = by_issuer(reviews_on(db, said["as_of"]))[issuer]
     runs = [one["run_id"] for one in reviews if as_reviewed and one["as_of"] == said["as_of"]]
     last_run = max(runs, default=None)
     said = reported(db, issuer, day, last_run) or said
@@ -77,7 +77,7 @@ def as_then(db: Database, issuer: str, day: date, as_reviewed: bool = True) -> K
     now["as_of"] = said["as_of"]
     if now["pd_1y"] is not None:
         now |= {f"pd_{n}y": float(cumulative_pd(now["pd_1y"], n)) for n in YEARS[1:]}
-    alerts = issuer_reads.alerts_of(db, issuer, said["as_of"], run["last_alert"])
+    alerts = issuer_reads.alerts_of(db, issuer, said["as_of"], run["scoring"])
     return Known(now, said, alerts, reviews, **facts)
 
 
@@ -86,7 +86,7 @@ def as_now(db: Database, settings: Settings, issuer: str, day: date) -> Known:
     ranking = [row for row in ranking_reads.ranking(db, day) if row["issuer"] == issuer]
     facts = _facts(db, settings, ranking, day, book_on(db, settings, day))[issuer]
     alerts = issuer_reads.alerts_of(db, issuer, day)
-    return Known(ranking[0], None, alerts, reviews_by(db, issuer, day), **facts)
+    return Known(ranking[0], None, alerts, by_issuer(reviews_on(db, day))[issuer], **facts)
 
 
 def reported(db: Database, issuer: str, day: date, last_run: int | None = None) -> Row | None:
@@ -95,9 +95,14 @@ def reported(db: Database, issuer: str, day: date, last_run: int | None = None) 
     return next((row for row in said if row["issuer"] == issuer), None)
 
 
-def reviews_by(db: Database, issuer: str, day: date) -> list[Row]:
-    """Those that were recorded before any later day was scored, whatever date they bear."""
-    return [one for one in review_log.every(db) if one["issuer"] == issuer and one["as_of"] <= day]
+def reviews_on(db: Database, day: date) -> list[Row]:
+    """The reviews recorded by a day. The override of those `in_force` held on it."""
+    held = {
+        one["review_id"]
+        for one in review_log.overrides(db, day)
+        if one["override"] in LETTERS and one["date"] <= day < one["ends_on"]
+    }
+    return [one | {"in_force": one["review_id"] in held} for one in review_log.recorded_by(db, day)]
 
 
 def _facts(

@@ -1,4 +1,8 @@
-"""The rules that open and close one borrower's case. Its reviews come in order of date."""
+"""The rules that open and close one borrower's case. Its reviews come as they were recorded.
+
+An `event` is an alert, or a row of `changes`. A review closes a case on the last day that had been
+scored when it was recorded, so that no earlier date can erase a delay.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -12,13 +16,8 @@ _DAY = timedelta(1)
 _DOUBLED = 2
 
 
-def counts_from(review: Row) -> date:
-    """The day on which a review closes a case. One dated after the last day scored does at once."""
-    return min(review["date"], review["as_of"])
-
-
 def bad_news(alerts: Sequence[Row], reviews: Sequence[Row], allowed: timedelta) -> Iterator[Reason]:
-    """Each alert that no withdrawal has taken back. It is closed by a review that saw it."""
+    """Each alert that no withdrawal has taken back."""
     standing: list[Row] = []
     for alert in alerts:
         for kind in alert["withdraws"] or ():
@@ -28,66 +27,77 @@ def bad_news(alerts: Sequence[Row], reviews: Sequence[Row], allowed: timedelta) 
             standing = [one for one in standing if one not in own[-1:]]
         standing += [] if alert["good"] else [alert]
     for alert in standing:
-        seen_by = (
-            counts_from(one)
-            for one in reviews
-            if one["last_alert"] >= alert["alert_id"] and one["date"] >= alert["as_of"]
-        )
-        since = alert["as_of"]
-        yield Reason(alert["kind"], since, since + allowed, min(seen_by, default=None), alert)
+        yield _reason(alert["kind"], alert, _answer(alert, reviews), allowed, alert)
 
 
 def troubled(
-    grades: Sequence[Row], reviews: Sequence[Row], day: date, allowed: timedelta
+    grades: Sequence[Row], alerts: Sequence[Row], reviews: Sequence[Row], allowed: timedelta
 ) -> Iterator[Reason]:
-    """A model's grade of B or worse that is worse than at the last review, whatever was mailed.
+    """Each fall of the model's grade to B or worse that came with no alert.
 
-    It catches baselines, changes of method, and borrowers that are on no watchlist.
+    It catches baselines, changes of method, and borrowers that are on no watchlist. It lapses if
+    the grade recovers before a review.
     """
-    for last, review in pairwise([None, *reviews, None]):
-        limit = GRADES.index(last["model_grade"] if last else "NR")
-        worse = [grade for grade in TROUBLED if GRADES.index(grade) < limit]
-        end, since = counts_from(review) if review else day, None
-        for one in (one for one in grades if one["date"] <= end):
-            since = (since or one["date"]) if one["grade"] in worse else None
-        if since and (not review or review["model_grade"] in worse):
-            since = max(since, counts_from(last)) if last else since
-            yield Reason("troubled", since, since + allowed, end if review else None)
-
-
-def fallen_due(reviews: Sequence[Row], day: date) -> Iterator[Reason]:
-    """Each review or override whose last day has passed. Only a later override, or its end, takes
-    an override's place, whereas any later review takes a review's."""
-    for place, review in enumerate(reviews):
-        until, later = review["until"], reviews[place + 1 :]
-        is_override = review["override"] in LETTERS
-        if until is None or until >= day:
-            continue
-        if not any(one["date"] <= until and (one["override"] or not is_override) for one in later):
-            closed = next((counts_from(one) for one in later if one["date"] > until), None)
-            kind = "override_expired" if is_override else "review_due"
-            yield Reason(kind, until + _DAY, until, closed and max(closed, until + _DAY))
+    told = {one["scoring"] for one in alerts if not (one["good"] or one["confidential"])}
+    for before, fall in pairwise([{"value": "NR"}, *grades]):
+        worse = TROUBLED[: GRADES.index(before["value"])]
+        if fall["value"] in worse and fall["scoring"] not in told:
+            review = _answer(fall, reviews)
+            if all(one["value"] in worse for one in _between(grades, fall, review)):
+                yield _reason("troubled", fall, review, allowed)
 
 
 def doubled(
-    pds: Sequence[Row], reviews: Sequence[Row], day: date, allowed: timedelta
+    override: Row, pds: Sequence[Row], reviews: Sequence[Row], allowed: timedelta
 ) -> Iterator[Reason]:
-    """The model's PD has doubled under an override, since that or since a review that saw it so.
+    """Each doubling of the model's PD under an override: since that, and then since the review of
+    the last doubling. It lapses if the PD falls all the way back before a review."""
+    start: Row | None = override
+    for event in (one for one in pds if one["as_of"] < override["ends_on"]):
+        base = start and start["model_pd_1y"]
+        if start and base and not _saw(start, event) and (event["value"] or 0) >= _DOUBLED * base:
+            review = _answer(event, reviews)
+            if all((one["value"] or 1) > base for one in _between(pds, event, review)):
+                yield _reason("override_doubted", event, review, allowed)
+                start = review
 
-    Where the model had no PD, its first one counts if it is B or worse, by `troubled`.
-    """
-    until, limit = date.min, None
+
+def expired(override: Row, reviews: Sequence[Row], day: date) -> Iterator[Reason]:
+    """An override that has run out, which only a review of a later day answers."""
+    until = override["until"]
+    if override["runs_out"] and until < day:
+        later = (one for one in reviews if one["review_id"] > override["review_id"])
+        closed = next((one["as_of"] for one in later if one["date"] > until), None)
+        since = max(until + _DAY, override["as_of"])
+        if not closed or closed >= since:
+            yield Reason("override_expired", since, until, closed)
+
+
+def fallen_due(reviews: Sequence[Row], day: date) -> Iterator[Reason]:
+    """Each review, other than an override, whose last day passed before the next was recorded."""
     for review, following in zip_longest(reviews, reviews[1:]):
-        seen = review["model_pd_1y"]
-        if review["override"]:
-            until = review["until"] if review["override"] in LETTERS else date.min
-        if review["override"] or limit is None or (seen or 0) >= limit:
-            limit = seen and _DOUBLED * seen
-        start, end = review["date"], min(until, counts_from(following) if following else day)
-        held = [one for one in pds if one["date"] <= start][-1:]
-        held += [one for one in pds if start < one["date"] <= end]
-        over = [one["date"] for one in held if limit and (one["pd_1y"] or 0) >= limit]
-        if over and start <= end:
-            since = max(over[0], start)
-            closed = counts_from(following) if following else None
-            yield Reason("override_doubted", since, since + allowed, closed)
+        until, closed = review["until"], following["as_of"] if following else None
+        if until and review["override"] not in LETTERS and until < (closed or day):
+            yield Reason("review_due", max(until + _DAY, review["as_of"]), until, closed)
+
+
+def _saw(review: Row, event: Row) -> bool:
+    hidden = review["discreet"] and event.get("confidential")
+    return review["scoring"] >= event["scoring"] and review["date"] >= event["as_of"] and not hidden
+
+
+def _answer(event: Row, reviews: Sequence[Row]) -> Row | None:
+    return next((one for one in reviews if _saw(one, event)), None)
+
+
+def _between(events: Sequence[Row], first: Row, review: Row | None) -> Iterator[Row]:
+    """The events after one, up to the last that a review saw."""
+    later = (one for one in events if one["scoring"] > first["scoring"])
+    return (one for one in later if not review or _saw(review, one))
+
+
+def _reason(
+    kind: str, event: Row, review: Row | None, allowed: timedelta, alert: Row | None = None
+) -> Reason:
+    since = event["as_of"]
+    return Reason(kind, since, since + allowed, review["as_of"] if review else None, alert)

@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -20,7 +21,6 @@ from flows.runtime.writer import account
 from models.scale import LETTERS
 from reports.cases import DECISIONS
 from warehouse.connection import Database, Row, transaction
-from warehouse.reads import cases as case_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.tables import as_reported, loads, scores
 from warehouse.tables import reviews as review_log
@@ -31,26 +31,27 @@ SOURCE = "reviews"
 MODEL = "model"
 _GRADES = {one.lower(): one for one in LETTERS} | {MODEL: MODEL, "modelo": MODEL}
 _DECISIONS = {plain(word): key for key, phrase in DECISIONS.items() for word in phrase}
+_AS_GIVEN = ("issuer", "decision", "note", "override", "until", "discreet")
 _THEN = ("grade", "pd_1y", "model_grade", "model_pd_1y")
 
 
 @dataclass(frozen=True)
 class Seen:
-    """How far a reviewer can have seen: the last day scored, and the newest alert."""
+    """How far a reviewer can have seen: the last day scored, and the number of that scoring."""
 
     as_of: dt.date
-    last_alert: int
+    scoring: int
 
     @classmethod
     def of(cls, db: Database) -> Self | None:
         day = scores.scored_through(db)
-        return cls(day, case_reads.last_alert(db)) if day else None
+        return cls(day, as_reported.last_scoring(db)) if day else None
 
 
 @dataclass(frozen=True)
 class Review:
     """A review as it was given, at a `place` in a file or else by a command. What it leaves out of
-    `date`, `as_of` and `last_alert` is taken from what is `Seen`."""
+    `date`, `as_of` and `scoring` is taken from what is `Seen`. `grade_now` is the sheet's."""
 
     issuer: str
     decision: str
@@ -60,11 +61,16 @@ class Review:
     until: dt.date | None = None
     date: dt.date | None = None
     as_of: dt.date | None = None
-    last_alert: int | None = None
+    scoring: int | None = None
+    discreet: bool = False
+    grade_now: str = ""
     place: str | None = None
 
     def day(self, seen: Seen) -> dt.date:
         return self.date or self.as_of or seen.as_of
+
+    def saw(self, seen: Seen) -> int:
+        return seen.scoring if self.scoring is None else min(self.scoring, seen.scoring)
 
     def repeats(self, row: Mapping) -> bool:
         """Whether a recorded review says all that this one does."""
@@ -72,7 +78,7 @@ class Review:
         given = {
             "reviewer": self.by,
             "date": self.date or self.as_of,
-            "last_alert": self.last_alert,
+            "scoring": self.scoring,
         }
         return all(getattr(self, name) == row[name] for name in same) and all(
             value in (None, row[name]) for name, value in given.items()
@@ -125,33 +131,46 @@ def _check_days(review: Review, seen: Seen) -> None:
 
 
 def in_file(run: Run, file: Path, seen: Seen, options: ReadOptions) -> list[Review]:
-    """The checked reviews of a file, whether they are recorded or not."""
+    """The checked reviews of a file, by date, whether they are recorded or not."""
     rows = read_reviews(read_bytes(file), file.name, options)
-    return [checked(Review(**row), run.directory, seen) for row in rows]
+    found = [checked(Review(**row), run.directory, seen) for row in rows]
+    for one, then in zip(found, _as_seen(run.db, found, seen), strict=True):
+        if one.scoring and one.grade_now and not one.date and one.grade_now != then["grade"]:
+            raise InputError(
+                f"{one.place}: grade_now is {one.grade_now!r}, but the grade was {then['grade']}. "
+                "Put that back, and give any grade of your own under override."
+            )
+    return sorted(found, key=lambda one: one.day(seen))
 
 
 def unrecorded(db: Database, reviews: Sequence[Review]) -> list[Review]:
     """Those of a file's checked reviews that are neither recorded nor given earlier in it."""
-    recorded = review_log.every(db)
+    recorded = review_log.recorded_by(db)
     distinct = {replace(one, place=None): one for one in reviews}.values()
     return [one for one in distinct if not any(map(one.repeats, recorded))]
 
 
-def record(run: Run, reviews: Sequence[Review], seen: Seen, file: str | None = None) -> None:
-    """Store some checked reviews, all or none."""
-    stood: dict[dt.date, dict[str, Row]] = {}
-    rows = []
-    for one in reviews:
-        day = min(one.day(seen), one.as_of or seen.as_of)
-        stood[day] = stood.get(day) or _standings(run.db, day)
-        saw = seen.last_alert if one.last_alert is None else min(one.last_alert, seen.last_alert)
-        rows.append(
-            {name: getattr(one, name) for name in ("issuer", "decision", "note", "override")}
-            | {"date": one.day(seen), "until": one.until, "reviewer": one.by or account()}
-            | {name: stood[day][one.issuer][name] for name in _THEN}
-            | {"last_alert": saw, "recorded_by": account(), "file": file}
-            | {"as_of": run.through, "run_id": run.id}
-        )
+def corrected(db: Database, reviews: Sequence[Review]) -> list[Review]:
+    """Those of a file's reviews that were recorded, and then superseded by one of the same day."""
+    recorded = review_log.recorded_by(db)
+    last = {(row["issuer"], row["date"]): row for row in recorded}
+    return [
+        one
+        for one in reviews
+        if (same := [row for row in recorded if one.repeats(row)])
+        and last[one.issuer, same[-1]["date"]] is not same[-1]
+    ]
+
+
+def record(run: Run, reviews: Sequence[Review], seen: Seen, file: str | None = None) -> list[Row]:
+    """Store some checked reviews, all or none, and give their rows."""
+    rows = [
+        {name: getattr(one, name) for name in _AS_GIVEN}
+        | {name: then[name] for name in _THEN}
+        | {"date": one.day(seen), "scoring": one.saw(seen), "reviewer": one.by or account()}
+        | {"recorded_by": account(), "as_of": run.through, "run_id": run.id, "file": file}
+        for one, then in zip(reviews, _as_seen(run.db, reviews, seen), strict=True)
+    ]
     content = json.dumps(rows, default=str).encode()
     entry = Archive(run.home.archive).store(SOURCE, "reviews.json", content, {})
     try:
@@ -160,6 +179,7 @@ def record(run: Run, reviews: Sequence[Review], seen: Seen, file: str | None = N
     except Exception:
         entry.delete()
         raise
+    return review_log.recorded_by(run.db)[-len(rows) :]
 
 
 def restore(db: Database, entry: Entry) -> None:
@@ -170,7 +190,16 @@ def restore(db: Database, entry: Entry) -> None:
         loads.log_import(db, SOURCE, file, entry.stored_at, counts, by)
 
 
-def _standings(db: Database, day: dt.date) -> dict[str, Row]:
-    """Each issuer as it was reported for a day, or else by today's view of that day."""
-    said = (row for row in as_reported.said_by(db, day) if row["as_of"] == day and row["version"])
-    return issuer_reads.grades_on(db, day) | {row["issuer"]: row for row in said}
+def _as_seen(db: Database, reviews: Sequence[Review], seen: Seen) -> list[Row]:
+    """Each review's issuer as it was reported to the reviewer, or else by today's view."""
+
+    @cache
+    def standings(day: dt.date, scoring: int) -> dict[str, Row]:
+        said = as_reported.said_by(db, day, scoring=scoring)
+        own = {row["issuer"]: row for row in said if row["as_of"] == day and row["scoring"]}
+        return issuer_reads.grades_on(db, day) | own
+
+    return [
+        standings(min(one.day(seen), one.as_of or seen.as_of), one.saw(seen))[one.issuer]
+        for one in reviews
+    ]

@@ -165,9 +165,12 @@ def shocked_ratios(ratios: Mapping[str, Floats], shock: Shock) -> dict[str, Floa
 
 @dataclass(frozen=True)
 class Regraded:
+    """Under an override, `model` has the answer without it."""
+
     bucket: str
     grade: str
     pd_1y: float
+    model: Regraded | None = None
 
 
 def bucket_after(row: Mapping[str, Any], dd_change: float, method: Method) -> str:
@@ -196,7 +199,7 @@ def regraded(
     shift = odds_shift(was, np.array([model.pd_1y]))
     pd = np.where(np.isnan(shift), np.fmax(given, model.pd_1y), shifted(given, shift))
     grade = row["grade"] if pd == given else BY_PLACE[plain_letter(pd, method)[0]]
-    return Regraded(model.bucket, grade, pd[0])
+    return Regraded(model.bucket, grade, pd[0], model)
 
 
 def _by_model(

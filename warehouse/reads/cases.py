@@ -1,22 +1,21 @@
-"""Reads of what opens a case: alerts, and the model's grades and PDs since they were reported."""
+"""Reads of what opens a case: the alerts, and the model's answers as they were reported.
+
+Each row has the `as_of` and the `scoring` that brought it, so late data opens no case in the past.
+"""
 
 from collections.abc import Collection
 from datetime import date
 
-from warehouse.connection import Database, Row, rows, value
-
-
-def last_alert(db: Database) -> int:
-    return value(db, "SELECT coalesce(max(alert_id), 0) FROM alerts")
+from warehouse.connection import Database, Row, rows
 
 
 def news(db: Database, day: date) -> list[Row]:
     """The bad news and the withdrawals that were raised by a day, in order."""
     query = """
         FROM alerts
-        WHERE alert_id IS NOT NULL AND NOT historical AND as_of <= ?
+        WHERE scoring IS NOT NULL AND NOT historical AND as_of <= ?
             AND (NOT good OR kind = 'withdrawn')
-        ORDER BY alert_id
+        ORDER BY scoring, rowid
     """
     return rows(db, query, [day])
 
@@ -27,28 +26,12 @@ def followed(db: Database, day: date) -> set[str]:
     return {issuer for (issuer,) in db.execute(query, [day]).fetchall()}
 
 
-def model_grades(db: Database, issuers: Collection[str], day: date) -> list[Row]:
-    """Each change in some issuers' model grade up to a day, oldest first. One from before this
-    release first reported the issuer bears the day of that report."""
-    query = """
-        WITH first AS (
-            SELECT issuer, min(as_of) AS day FROM (
-                FROM risk_as_reported QUALIFY as_of = max(as_of) OVER (ORDER BY run_id)
-            ) WHERE version IS NOT NULL AND issuer IN (SELECT unnest($1::VARCHAR[])) GROUP BY issuer
-        )
-        SELECT issuer, greatest(h.date, first.day) AS date, arg_max(model_grade, h.date) AS grade
-        FROM grade_history h JOIN first USING (issuer)
-        WHERE greatest(h.date, first.day) <= $2 GROUP BY ALL ORDER BY date
+def changes(db: Database, column: str, issuers: Collection[str], day: date) -> list[Row]:
+    """Each change up to a day in a column of some issuers' reports, as `value`, oldest first."""
+    query = f"""
+        SELECT issuer, as_of, scoring, {column} AS value FROM internal.reported
+        WHERE scoring IS NOT NULL AND issuer IN (SELECT unnest(?::VARCHAR[])) AND as_of <= ?
+        QUALIFY value IS DISTINCT FROM lag(value) OVER (PARTITION BY issuer ORDER BY scoring)
+        ORDER BY scoring
     """
     return rows(db, query, [list(issuers), day]) if issuers else []
-
-
-def model_pds(db: Database, issuers: Collection[str], since: date, day: date) -> list[Row]:
-    """Each change in some issuers' model PD between two days, oldest first, starting with the PD
-    of the first day."""
-    query = """
-        SELECT issuer, greatest(p.date, $2) AS date, arg_max_null(model_pd_1y, p.date) AS pd_1y
-        FROM internal.daily_pds p WHERE issuer IN (SELECT unnest($1::VARCHAR[])) AND p.date <= $3
-        GROUP BY ALL ORDER BY date
-    """
-    return rows(db, query, [list(issuers), since, day]) if issuers else []

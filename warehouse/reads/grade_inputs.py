@@ -124,17 +124,6 @@ def arrears(db: Database) -> dict[str, Row]:
     return {row["issuer"]: row for row in rows(db, query)}
 
 
-def overrides(db: Database) -> dict[str, Row]:
-    """The `date`, `ends_on` and `override` of each review that sets or ends one, by issuer."""
-    query = """
-        SELECT issuer, list(date ORDER BY date, review_id) AS date,
-            list(coalesce(until + 1, date) ORDER BY date, review_id) AS ends_on,
-            list(override ORDER BY date, review_id) AS override
-        FROM reviews WHERE override IS NOT NULL GROUP BY issuer
-    """
-    return {row["issuer"]: row for row in rows(db, query)}
-
-
 def ratings(db: Database, as_last_scored: bool = False) -> dict[str, list[Rating]]:
     """Each rated issuer's ratings, oldest first: all, or those that the last scoring had."""
     query = f"""

@@ -31,8 +31,8 @@ _ALERTS = """
         PARTITION BY issuer, date, kind, from_bucket, to_bucket,
             if(kind LIKE 'threshold%', alerts.threshold, NULL)
     )
-    QUALIFY row_number() OVER (alike ORDER BY watchlist, as_of) = 1
-    ORDER BY date DESC, issuer, kind, threshold
+    QUALIFY row_number() OVER (alike ORDER BY watchlist, as_of, rowid) = 1
+    ORDER BY date DESC, issuer, kind, threshold, rowid
 """
 RATIOS = ("leverage", "net_debt_to_ebitda", "interest_cover", "current_ratio")
 
@@ -102,11 +102,11 @@ def indicative(db: Database, now: Row) -> Row | None:
     return next(iter(rows(db, query, [now["issuer"], now["date"]])), None)
 
 
-def alerts_of(db: Database, issuer: str, day: date, last_alert: int | None = None) -> list[Row]:
-    """An issuer's alerts up to a day. With `last_alert`, only those raised by then."""
-    raised = "$3 IS NULL OR as_of <= $2 AND coalesce(alert_id, 0) <= $3"
+def alerts_of(db: Database, issuer: str, day: date, scoring: int | None = None) -> list[Row]:
+    """An issuer's alerts up to a day. With a `scoring`, only those raised by then."""
+    raised = "$3 IS NULL OR as_of <= $2 AND coalesce(scoring, 0) <= $3"
     query = _ALERTS.format(f"issuer = $1 AND date <= $2 AND ({raised})")
-    return rows(db, query, [issuer, day, last_alert])
+    return rows(db, query, [issuer, day, scoring])
 
 
 def alerts_between(db: Database, after: date, day: date) -> list[Row]:
@@ -256,12 +256,11 @@ def imports_since_scoring(db: Database) -> int:
     return value(db, query)
 
 
-def imports_since_facts(db: Database) -> int:
-    """Count the files imported or undone since a run last kept its facts."""
+def has_new_imports(db: Database) -> bool:
+    """Whether any file but one of reviews has been imported or undone since the last scoring."""
     query = """
-        SELECT count(*) FROM imports WHERE coalesce(undone_at, loaded_at) > (
-            SELECT max(coalesce(finished_at, started_at)) FROM runs
-            WHERE run_id = (SELECT max(run_id) FROM internal.facts_as_reported))
+        SELECT count(*) > 0 FROM imports, data_as_of
+        WHERE coalesce(undone_at, loaded_at) > scored_at AND kind <> 'reviews'
     """
     return value(db, query)
 

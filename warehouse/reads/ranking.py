@@ -48,7 +48,8 @@ def history_frame(db: Database, issuer: str) -> pd.DataFrame:
             QUALIFY last_price IS NULL
                 OR date > last_price AND grade <> lag(grade) OVER (ORDER BY date)
         )
-        SELECT days.*, coalesce(grade, 'NR') AS grade, pd_1y, basis
+        SELECT days.*, coalesce(grade, 'NR') AS grade, pd_1y, basis,
+            coalesce(model_grade, 'NR') AS model_grade, model_pd_1y
         FROM days ASOF LEFT JOIN (FROM internal.daily_grades WHERE issuer = $1) g
             ON days.date >= g.date
         ORDER BY days.date

@@ -28,12 +28,10 @@ def add_alerts(db: Database, frame: pd.DataFrame) -> None:
         with registered(db, "frame", frame, "alerts"):
             db.execute("""
                 INSERT INTO alerts BY NAME
-                SELECT *, (SELECT coalesce(max(alert_id), 0) FROM alerts) + row_number() OVER (
-                    ORDER BY watchlist, issuer, kind <> 'withdrawn', date, kind) AS alert_id
                 FROM frame new ANTI JOIN alerts old
                 ON old.watchlist = new.watchlist AND old.issuer = new.issuer AND old.kind = new.kind
                     AND old.date = new.date AND new.historical
-                ORDER BY alert_id
+                ORDER BY watchlist, issuer, kind <> 'withdrawn', date, kind
             """)
 
 

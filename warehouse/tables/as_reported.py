@@ -18,10 +18,18 @@ _GIST = """
     issuer, date, round(dd, 8), bucket, status, flags, grade, round(pd_1y, 8), basis, settings,
     model_grade, round(model_pd_1y, 8), round(pd_from_statements, 8), version
 """
-_ANY_RUN = 2**62
+_ANY = 2**62
 
 
-def add(db: Database, run_id: int, as_of: date, settings: str, version: str) -> None:
+def last_scoring(db: Database) -> int:
+    """The number of the last scoring that reported or raised anything, or that a review saw."""
+    each = (
+        f"(SELECT max(scoring) FROM {one})" for one in ("risk_as_reported", "alerts", "reviews")
+    )
+    return value(db, f"SELECT greatest(0, {', '.join(each)})")
+
+
+def add(db: Database, run_id: int, scoring: int, as_of: date, settings: str, version: str) -> None:
     """Keep what this run says of a day, unless the last one for it said the same."""
     db.execute(
         f"""
@@ -33,31 +41,40 @@ def add(db: Database, run_id: int, as_of: date, settings: str, version: str) -> 
             FROM risk_as_reported WHERE as_of = $day
             QUALIFY dense_rank() OVER (ORDER BY run_id DESC, reported_at DESC) = 1
         )
-        SELECT *, $run AS run_id, $day AS as_of, $now AS reported_at FROM said
+        SELECT *, $run AS run_id, $day AS as_of, $now AS reported_at, $scoring AS scoring
+        FROM said
         WHERE EXISTS (SELECT {_GIST} FROM said EXCEPT SELECT {_GIST} FROM last)
         """,
-        {"settings": settings, "version": version, "day": as_of, "run": run_id, "now": now()},
+        {"settings": settings, "version": version, "day": as_of, "run": run_id, "now": now()}
+        | {"scoring": scoring},
     )
 
 
-def said_by(db: Database, day: date, last_run: int | None = None) -> list[Row]:
-    """What was last reported by a day, and by a run. A day that was only scored in hindsight, once
-    a later one had been, was never reported."""
+def said_by(
+    db: Database, day: date, run: int | None = None, scoring: int | None = None
+) -> list[Row]:
+    """What was last reported at the time by a day, and by any run or scoring that is given."""
     query = """
-        WITH runs AS (
-            FROM (SELECT DISTINCT as_of, run_id, reported_at FROM risk_as_reported)
-            QUALIFY as_of = max(as_of) OVER (ORDER BY run_id)
-        )
-        FROM risk_as_reported SEMI JOIN (
-            FROM runs WHERE as_of <= ? AND run_id <= ?
-            ORDER BY run_id DESC, reported_at DESC LIMIT 1
-        ) USING (as_of, run_id, reported_at)
+        FROM internal.reported SEMI JOIN (
+            SELECT run_id, as_of, reported_at FROM internal.reported
+            WHERE as_of <= ? AND run_id <= ? AND coalesce(scoring, 0) <= ?
+            ORDER BY ALL DESC LIMIT 1
+        ) USING (run_id, as_of, reported_at)
     """
-    return rows(db, query, [day, last_run or _ANY_RUN])
+    return rows(db, query, [day, *(_ANY if one is None else one for one in (run, scoring))])
 
 
-def reported_by(db: Database, day: date) -> list[Row]:
-    """What the last run for a day or an earlier one said, or else the first run of all."""
+def grades_said(db: Database, issuer: str, day: date) -> list[str]:
+    """The grades that were reported of an issuer for a day, in order."""
+    query = (
+        "SELECT grade FROM internal.reported WHERE issuer = ? AND as_of = ? ORDER BY reported_at"
+    )
+    return [grade for (grade,) in db.execute(query, [issuer, day]).fetchall() if grade]
+
+
+def to_compare_with(db: Database, day: date) -> list[Row]:
+    """What a digest measures from: what the last run for a day or an earlier one said, even in
+    hindsight, or else the first run of all."""
     query = """
         WITH runs AS (SELECT DISTINCT as_of, run_id FROM risk_as_reported)
         FROM risk_as_reported SEMI JOIN (
@@ -106,7 +123,7 @@ def facts_by(db: Database, issuer: str, day: date, last_run: int | None = None) 
         SELECT part, arg_max(facts, (run_id, rowid)) FROM internal.facts_as_reported
         WHERE issuer IN (?, '') AND as_of <= ? AND run_id <= ? GROUP BY part
     """
-    found = db.execute(query, [issuer, day, last_run or _ANY_RUN]).fetchall()
+    found = db.execute(query, [issuer, day, last_run or _ANY]).fetchall()
     facts = {part: json.loads(text, object_hook=_unmarked) for part, text in found}
     return {part: one for part, one in facts.items() if one is not None}
 

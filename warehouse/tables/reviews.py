@@ -1,14 +1,23 @@
-"""The log of reviews, which only grows. Writes join the caller's transaction."""
+"""The log of reviews, which only grows. Writes join the caller's transaction.
+
+A review counts for a day if it was recorded before any later day was scored, whatever its date.
+"""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 
 from warehouse.connection import Database, Row, rows, value
 
 
-def every(db: Database) -> list[Row]:
-    """All reviews, by their day and then as they were recorded. A later one supersedes."""
-    return rows(db, "FROM reviews ORDER BY date, review_id")
+def recorded_by(db: Database, day: date = date.max) -> list[Row]:
+    """The reviews, in the order in which they were recorded. A later one supersedes."""
+    return rows(db, "FROM reviews WHERE as_of <= ? ORDER BY review_id", [day])
+
+
+def overrides(db: Database, day: date = date.max) -> list[Row]:
+    """Those that set or end an override and are not cancelled, by date. Each has the day it
+    `ends_on`, and whether it `runs_out` then or is replaced."""
+    return rows(db, "FROM internal.overrides(?) ORDER BY date", [day])
 
 
 def add(db: Database, reviews: Sequence[Mapping], recorded_at: datetime) -> int:

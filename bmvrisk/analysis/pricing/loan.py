@@ -70,7 +70,8 @@ def quote(home: Home, name: str, horizon: str, recovery: str | None) -> Quote:
 
     own = {"issuer": issuer, "date": standing["date"] or as_of, "horizon": years}
     own |= {name: standing[name] for name in ("grade", "pd_1y", "basis")}
-    rows = [dict.fromkeys(_MODEL_COLUMNS) | row | own | price for row in rows or [{}]]
+    model = {name: standing[name] for name in ("model_grade", "model_pd_1y")}
+    rows = [dict.fromkeys(_MODEL_COLUMNS) | row | own | price | model for row in rows or [{}]]
     cautions = list(filter(None, [caution(standing)]))
     return Quote(standing, rows, settings.pricing, outcome, cautions, _notes(standing, rows[0]))
 

@@ -96,6 +96,7 @@ def _row(
     if math.isnan(dd_change):
         raise UsageError(f"{score['issuer']} cannot be valued after so large a change.")
     after = shocks.after_shock(*facts, settings, method)
+    model = after and (after.model or after)
     owed: Mapping[str, object] = dict.fromkeys(shocks.DOLLAR_DEBT)
     if has_dd:
         in_dollars = score["usd_mxn"] is not None
@@ -116,6 +117,9 @@ def _row(
         **owed,
         **_sides(_RATIOS, shocks.statement_figures(*facts)),
         "not_reached": shocks.unreached(*facts),
+        "model_grade_before": score["model_grade"],
+        "model_grade_after": model.grade if model else None,
+        "model_pd_1y_after": _known(model.pd_1y) if model else None,
     }
 
 
@@ -180,7 +184,9 @@ def _notes(shock: Shock, shown: list[tuple[Row, Row]]) -> list[str]:
     if not all(filed) and shock.debt > 0 and not shock.income:
         notes.append("In the statements, new debt buys assets and bears no interest. Add --income.")
     if moved := [
-        f"{one['issuer']} (model {one['model_grade']})" for one, _ in shown if one["override"]
+        f"{one['issuer']} (model {one['model_grade']} to {row['model_grade_after'] or '–'})"
+        for one, row in shown
+        if one["override"]
     ]:
         notes.append(f"An override's PD moves by the same odds as the model's: {listed(moved)}.")
     if priced and not shock.vol:

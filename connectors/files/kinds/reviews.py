@@ -1,12 +1,12 @@
 """Reviews in a file: the report's sheet of cases once it is filled in, or any table like it."""
 
+import re
 from datetime import date
 from typing import Any
 
-import pandas as pd
-
 from connectors.errors import InputError
 from connectors.files.cells.containers import read_grids
+from connectors.files.cells.dates import parse_date
 from connectors.files.cells.table import Table, as_table
 from connectors.files.cells.words import ISSUER, names
 from connectors.files.options import ReadOptions
@@ -17,33 +17,41 @@ _BY, _DATE = names("by, reviewer, analyst, por, analista, revisor"), names("date
 _UNTIL, _OVERRIDE = names("until, hasta, vigencia"), names("override, ajuste")
 # A list of cases has the grade as it stands, and is known by the model's beside it.
 _GRADE, _MODEL_GRADE = names("grade, grado"), names("model grade")
+_STAMP = re.compile(r"scoring (\d{1,15}) of (\d{4}-\d\d-\d\d)(, discreet)?")
 _FILLED_IN = ("decision", "note", "until", "override")
 
 
-def read_reviews(content: bytes, name: str, options: ReadOptions) -> list[dict[str, Any]]:
-    """Each row that someone has filled in, with its `place` in the file and its cells as written.
+def write_stamp(as_of: date, scoring: int, discreet: bool) -> str:
+    """The heading by which a sheet says what it knew, and whether it withheld any of that."""
+    return f"scoring {scoring} of {as_of}" + ", discreet" * discreet
 
-    `as_of` and `last_alert` say what the list knew. A row that was added to it knew the same.
-    """
+
+def read_reviews(content: bytes, name: str, options: ReadOptions) -> list[dict[str, Any]]:
+    """Each row that someone has filled in, with its `place` in the file and its cells as written,
+    and with what any stamp says."""
     table = _table(content, name, options)
     override = _OVERRIDE if table.matches(_MODEL_GRADE) else (*_OVERRIDE, *_GRADE)
-    as_of, last_alert = _days(table, names("as of")), table.find(names("last alert"))
-    numbers = pd.Series(table.numbers(last_alert) if last_alert is not None else [], dtype=float)
-    seen = [int(one) if one == one else None for one in numbers.reindex(range(len(table)))]
     columns: dict[str, list[Any]] = {
         "issuer": table.text(table.require(ISSUER)),
         "decision": table.text(table.require(_DECISION)),
         "note": _texts(table, _NOTE),
         "by": _texts(table, _BY),
         "override": _texts(table, override),
+        "grade_now": _texts(table, names("grade now")),
         "date": _days(table, _DATE),
         "until": _days(table, _UNTIL),
-        "as_of": _or_least(as_of),
-        "last_alert": _or_least(seen),
+        "as_of": _days(table, names("as of")),
         "place": [table.place(row) for row in range(len(table))],
     }
     rows = (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
-    return [row for row in rows if any(row[name] for name in _FILLED_IN)]
+    return [row | _stamp(table) for row in rows if any(row[name] for name in _FILLED_IN)]
+
+
+def _stamp(table: Table) -> dict[str, Any]:
+    for found in filter(None, map(_STAMP.fullmatch, table.header)):
+        if day := parse_date(found[2]).dmy:
+            return {"scoring": int(found[1]), "as_of": day, "discreet": bool(found[3])}
+    return {}
 
 
 def _table(content: bytes, name: str, options: ReadOptions) -> Table:
@@ -62,8 +70,3 @@ def _texts(table: Table, aliases: tuple[str, ...]) -> list[str]:
 def _days(table: Table, aliases: tuple[str, ...]) -> list[date | None]:
     column = table.find(aliases)
     return [None] * len(table) if column is None else table.dates(column).astype("M8[D]").tolist()
-
-
-def _or_least(values: list[Any]) -> list[Any]:
-    least = min((one for one in values if one is not None), default=None)
-    return [least if one is None else one for one in values]

@@ -125,7 +125,7 @@ def reported_by(db: Database, day: date) -> dict[str, Row]:
 
     If the method has changed since, it is the run before that change, by the new method.
     """
-    said = as_reported.reported_by(db, day)
+    said = as_reported.to_compare_with(db, day)
     regraded = alert_log.regraded_since(db, said[0]["as_of"]) if said else []
     return {row["issuer"]: row for row in (*said, *regraded)}
 

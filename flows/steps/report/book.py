@@ -6,14 +6,13 @@ from datetime import date
 from flows.book import arrears as book_arrears
 from flows.book.tables import BookTables, Question
 from flows.reviews.cases import every_case
-from flows.reviews.reasons import counts_from
+from flows.reviews.known import reviews_on
 from flows.runtime.run import Run
 from reports.cases import Case, discreet
 from reports.dossier import ReportContext
 from reports.portfolio_page import portfolio_page
 from warehouse.connection import Row
 from warehouse.reads import book as book_reads
-from warehouse.tables import reviews as review_log
 
 _BORROWERS_SHOWN = 30
 
@@ -41,8 +40,7 @@ def shown_cases(run: Run, ranking: Sequence[Row], as_of: date) -> list[Case]:
 
 
 def shown_reviews(run: Run, as_of: date) -> list[Row]:
-    every = review_log.every(run.db) if run.settings.report.show_amounts else []
-    return [one for one in every if counts_from(one) <= as_of]
+    return reviews_on(run.db, as_of) if run.settings.report.show_amounts else []
 
 
 def book_page(context: ReportContext, tables: BookTables) -> str:

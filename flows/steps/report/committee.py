@@ -19,9 +19,7 @@ def month_of(
 ) -> Month:
     start = market.as_of.replace(day=1) - timedelta(1)
     reviews = shown_reviews(run, market.as_of)
-    overrides = {
-        one["issuer"]: one for one in reviews if one["override"] and one["date"] <= market.as_of
-    }
+    overrides = {one["issuer"]: one for one in reviews if one["in_force"]}
     shown = None
     if book:
         tables = {name: book.rows(name) for name in ("totals", "grades", "borrowers")}

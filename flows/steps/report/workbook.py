@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from connectors.errors import InputError
+from connectors.files.kinds.reviews import write_stamp
 from connectors.files.options import ReadOptions
 from flows.book.tables import TABLES, BookTables
 from flows.reviews.recording import Seen, in_file, unrecorded
@@ -18,7 +19,7 @@ from reports.folder import SPARE_WORKBOOK, WORKBOOK
 from reports.spreadsheet import Sheet, is_filled_in
 from reports.spreadsheet import workbook as as_xlsx
 from warehouse.reads import issuer as issuer_reads
-from warehouse.reads.cases import last_alert
+from warehouse.tables.as_reported import last_scoring
 
 _ALERTS_KEPT = timedelta(365)
 
@@ -27,12 +28,13 @@ def report_sheets(run: Run, market: ReportContext, book: BookTables | None) -> l
     day, owed = market.as_of, book.positions.owed if book else {}
     alerts = fit_to_show(run, issuer_reads.alerts_between(run.db, day - _ALERTS_KEPT, day))
     cautions = [getattr(one.text, market.language) for one in book.cautions()] if book else []
+    stamp = write_stamp(day, last_scoring(run.db), not run.settings.report.show_amounts)
     return [
         workbook.ranking_sheet(market),
-        *([] if market.hindsight else [workbook.cases_sheet(market, owed, last_alert(run.db))]),
         workbook.alerts_sheet(market, alerts),
         *(_book_sheets(book) if book else ()),
         workbook.notes_sheet(market, cautions),
+        *([] if market.hindsight else [workbook.cases_sheet(market, owed, stamp)]),
     ]
 
 

@@ -1,6 +1,7 @@
 """Grading each issuer, and storing its grades."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -21,11 +22,12 @@ from models.score.history import History
 from models.score.method import Method
 from models.score.national_scale import equivalents
 from models.score.statement_scores import STATEMENT_STATUSES
-from warehouse.connection import Database, Row
+from warehouse.connection import Database, Row, by_issuer
 from warehouse.reads import banks as bank_reads
 from warehouse.reads import grade_inputs
 from warehouse.reads.score_inputs import Columns
 from warehouse.tables import grades, model_fits, scores
+from warehouse.tables import reviews as review_log
 
 # The name at each place in BASES, and last that of no basis.
 BASIS_NAMES = np.array([*(one.name for one in BASES), None])
@@ -56,14 +58,21 @@ class Grader:
         self.graded = 0
 
     def grade(self, issuer: str, history: History | None) -> GradeHistory:
-        """With no history the share could not be scored, and its stored scores stand."""
+        """Grade an issuer, and give its days without overrides, which the alert rules must not see.
+
+        With no history the share could not be scored, and its stored scores stand.
+        """
         if history is None:
             stored = stored_shares(self._db, [issuer]).get(issuer, NO_PRICES)
             history = with_buckets(stored, self._method)
-        found = grade_history(history.every_day, self._borrowers[issuer], self._runs, self._method)
+        borrower = self._borrowers[issuer]
+        found = grade_history(history.every_day, borrower, self._runs, self._method)
         self._grades[issuer], self._pds[issuer] = _changes(found, self._method), _pds(found)
         self.graded += found.final.grade[-1] != NOT_RATED
-        return found
+        if borrower.overrides is NO_OVERRIDES:
+            return found
+        alone = replace(borrower, overrides=NO_OVERRIDES)
+        return grade_history(history.every_day, alone, self._runs, self._method)
 
     def write_pds(self) -> None:
         """Store the daily PDs of those graded since the last call, which are many rows."""
@@ -88,7 +97,7 @@ def read_borrowers(
     defaults, cures = grade_inputs.defaults(db), grade_inputs.cures(db)
     private, no_dates = grade_inputs.private_borrowers(db), NO_QUOTES.date
     arrears, ratings = grade_inputs.arrears(db), grade_inputs.ratings(db)
-    overrides = grade_inputs.overrides(db)
+    overrides = by_issuer(review_log.overrides(db))
     no_banks = [one for one in issuers if one.issuer not in banks]
     others = lenders.other_lenders(db, no_banks, private, as_of)
     return {
@@ -113,10 +122,12 @@ def _arrears(row: Row) -> Arrears:
     return Arrears(next(days), next(days), np.array(row["step"]))
 
 
-def _overrides(row: Row) -> Overrides:
-    letters = [place_of(one) if one in LETTERS else NOT_RATED for one in row["override"]]
-    days = (np.array(row[name], "M8[D]") for name in ("date", "ends_on"))
-    return Overrides(next(days), next(days), np.array(letters))
+def _overrides(rows: Sequence[Row]) -> Overrides:
+    letters = (
+        place_of(one["override"]) if one["override"] in LETTERS else NOT_RATED for one in rows
+    )
+    days = (np.array([one[name] for one in rows], "M8[D]") for name in ("date", "until"))
+    return Overrides(next(days), next(days) + _DAY, np.fromiter(letters, np.int64))
 
 
 def _changes(history: GradeHistory, method: Method) -> Columns:

@@ -17,19 +17,19 @@ from warehouse.connection import is_fault_of_file, transaction
 from warehouse.tables import as_reported, exposures
 
 _KEPT = [
-    *("exposure_mxn", "grade", "pd_1y", "pd_basis", "lgd", "override_change_mxn"),
+    *("exposure_mxn", "grade", "pd_1y", "pd_basis", "lgd", "override_change_mxn", "model_grade"),
     *("expected_loss_mxn", "lifetime_expected_loss_mxn", "unassessed"),
 ]
 
 
-def keep_answers(run: Run, method: Method) -> None:
+def keep_answers(run: Run, scoring: int, method: Method) -> None:
     """Fill `risk_as_reported` for the day asked for and for the last day scored, inside the
     caller's transaction."""
     used = run.settings.model.model_dump(mode="json")
     used |= run.settings.alerts.model_dump(exclude={"threshold", "review_days"})
     settings = json.dumps(used | {"level": method.level, "method": method.digest()})
     for day in sorted({run.as_of, run.through}):
-        as_reported.add(run.db, run.id, day, settings, version("bmvrisk"))
+        as_reported.add(run.db, run.id, scoring, day, settings, version("bmvrisk"))
 
 
 def keep_loss_and_facts(run: Run, outcome: Outcome) -> None:

@@ -96,8 +96,9 @@ def score(run: Run, full: bool = False, scorer: Scorer = score_locally) -> Outco
             grader.commit()
             indicative.update(db, settings, min(changed, default=None))
             scores.set_scored_through(db, through)
-            keep_answers(run, method)
-            raised = watcher.commit()
+            scoring = as_reported.last_scoring(db) + 1
+            keep_answers(run, scoring, method)
+            raised = watcher.commit(scoring)
         keep_loss_and_facts(run, outcome)
         outcome.message = (
             f"{with_dd} of {len(issuers)} issuers have a DD on {through}, and {grader.graded} a "

@@ -69,7 +69,7 @@ class WatchlistReviewer:
     def _due(self, day: date) -> set[tuple[str, str]]:
         """Each issuer whose review or override has fallen due, and how."""
         found = falling_due(self._run.db, self._run.settings, day)
-        return {(one["issuer"], one["reason"].kind) for one in found if not one["reason"].closed}
+        return {(key, one.kind) for key, own in found.items() for one in own if not one.closed}
 
     def _hold_back_empty_newcomers(self) -> None:
         """An issuer that a release adds joins a running "all" with its first data, not before."""
@@ -146,7 +146,7 @@ class WatchlistReviewer:
                 shared = whose | {"historical": historical}
                 news.alerts += [shared | alert_row(line, one) for one in raised]
 
-    def commit(self) -> int:
+    def commit(self, scoring: int) -> int:
         """Store the alerts, the memories and the mail that is due. Give the count to be mailed."""
         db, mailed = self._run.db, 0
         newly_due = {issuer for issuer, _ in self._due(self._as_of) - self._was_due}
@@ -167,7 +167,7 @@ class WatchlistReviewer:
                     alert["message_id"] = message_id
                 moves = pd.DataFrame(news.method_moves).assign(message_id=message_id)
                 alert_log.add_method_moves(db, moves)
-            alert_log.add_alerts(db, pd.DataFrame(news.alerts))
+            alert_log.add_alerts(db, pd.DataFrame(news.alerts).assign(scoring=scoring))
             mailed += len(fresh)
         columns = ["watchlist", "issuer", "rule", "memory"]
         alert_log.replace_told(db, pd.DataFrame(self._after, columns=columns))

@@ -15,7 +15,8 @@ _NOTCHES = np.array([18, 15, 12, 9, 6, 3, 1.0])
 
 
 def days(borrower: Borrower) -> Dates:
-    return np.append(borrower.overrides.date, borrower.overrides.ends_on)
+    found = np.append(borrower.overrides.date, borrower.overrides.ends_on)
+    return found[~np.isnat(found)]
 
 
 def evidence(days: BorrowerDays, method: Method) -> Evidence:

@@ -9,7 +9,7 @@ import bmvrisk
 from flows.runtime.run import open_run
 from flows.steps.score.step import score
 from reports.cases import review_command
-from tests.fixtures.private import FAILING, SETTINGS, year
+from tests.fixtures.private import FAILING, SETTINGS, WEAK, year
 from tests.fixtures.team import SHOWN, tape
 from tests.homes import COMMAND
 from tests.reports.reading import read, text
@@ -33,7 +33,7 @@ def test_a_baseline_opens_only_b_or_worse_and_bad_news_opens_the_rest(team):
     ]
     assert cases["NORTE"]["exposure_mxn"] == 80e6
     assert cases["NORTE"]["why"].startswith("Downgraded: BB to CCC")
-    assert "Open cases: 2. Overdue: SUR (days open: 154)." in mail
+    assert "Open cases: 2. Overdue: SUR (due on 8 Mar 2023)." in mail
     assert "bmvrisk review NORTE --decision watch" in mail
     team("report")
     assert text(read(team).select_one("#overdue")) == "Overdue cases (1): SUR"
@@ -72,8 +72,27 @@ def test_a_borrower_on_no_watchlist_gets_a_case_once_it_is_b_or_worse(team):
     worsen(team, "SUR")
     team.night("2023-08-04")
     [case] = team.cases().values()
-    assert (case["issuer"], case["reasons"], case["days_open"]) == ("SUR", ["troubled"], 2)
+    assert (case["issuer"], case["reasons"], case["days_open"]) == ("SUR", ["troubled"], 0)
     assert bmvrisk.Home(team.home.root).cases(watchlist="one").empty
+
+
+def test_late_data_opens_a_case_on_the_night_that_it_comes(team):
+    team.night("2023-06-01")
+    team.give("statements", [year("NORTE", 2022, FAILING)])
+    team.night("2023-06-02")
+    case = team.cases()["NORTE"]
+    assert (case["opened"], case["overdue"]) == ("2023-06-02", False)
+
+
+def test_a_relapse_is_news_though_no_watchlist_tells_of_it(team):
+    team.set(SHOWN + '[[watchlist]]\nname = "one"\nissuers = ["ESTE"]\n')
+    team.review("SUR")
+    mended = year("SUR", 2022) | {"published": "2023-05-02"}
+    team.give("statements", [mended, year("SUR", 2023, WEAK)])
+    team.night("2023-05-03")
+    assert not team.cases()
+    team.night("2024-03-01")
+    assert team.cases()["SUR"]["reasons"] == ["troubled"]
 
 
 def test_stage_2_is_a_case_that_only_those_who_may_see_the_book_are_told_of(team):
@@ -88,6 +107,8 @@ def test_stage_2_is_a_case_that_only_those_who_may_see_the_book_are_told_of(team
     assert "[open]" in mails and "Open cases: 2. Overdue: SUR" in mails and "NORTE" not in mails
     team("report")
     assert "NORTE" not in text(read(team).select_one("#cases"))
+    file = team.fill_in(team.home.root / "mine.xlsx", NORTE={"decision": "keep"})
+    assert "stays open" in team("import", "reviews", file).stdout
 
 
 def test_a_review_waits_for_the_night_and_leaves_its_news_open(team):

@@ -3,8 +3,11 @@
 import getpass
 from datetime import date, datetime
 
+import pytest
+
 from tests.fixtures.private import FAILING, SETTINGS, year
-from tests.fixtures.team import Team
+from tests.fixtures.team import SHOWN, Team
+from tests.reports.reading import read, texts
 
 NOTE = '=1+1 <script>alert("x")</script>\nsecond line'
 LOG = "SELECT issuer, date, reviewer, decision, note, override, until FROM reviews"
@@ -32,12 +35,35 @@ def test_the_sheet_is_filled_in_and_a_second_import_adds_nothing(team, tmp_path)
     assert team.rows("SELECT DISTINCT imported_by FROM imports") == [(getpass.getuser(),)]
 
 
-def test_an_old_sheet_does_not_answer_news_that_it_never_showed(team, tmp_path):
-    file = team.fill_in(tmp_path / "mine.xlsx", SUR={"decision": "keep"})
+@pytest.mark.parametrize("is_empty", [False, True])
+def test_an_old_sheet_does_not_answer_news_that_it_never_showed(team, tmp_path, is_empty):
+    if is_empty:
+        team.set(SHOWN + '[[watchlist]]\nname = "one"\nissuers = ["ESTE"]\n')
+        team.review("SUR")
+        team("report")
+    file = team.fill_in(tmp_path / "mine.xlsx", SUR={"decision": "watch"})
     team.give("defaults", {"issuer": ["SUR"], "date": ["2023-02-27"]})
     team.night("2023-03-01")
     assert "stays open" in team("import", "reviews", file).stdout
-    assert team.cases()["SUR"]["reasons"] == ["default"]
+    assert team.cases()["SUR"]["reasons"] == ["troubled" if is_empty else "default"]
+    assert team.rows("SELECT DISTINCT grade FROM reviews") == [("B",)]
+
+
+def test_a_return_to_an_earlier_decision_is_not_dropped_in_silence(team, tmp_path):
+    for decision in ("exit", "keep", "exit"):
+        file = team.fill_in(tmp_path / "mine.xlsx", SUR={"decision": decision})
+        done = team("import", "reviews", file)
+    assert "a later review of that day supersedes it" in done.stderr
+    file = team.fill_in(file, SUR={"decision": "keep", "grade_now": "CCC"})
+    assert "under override" in team("import", "reviews", file, code=2).stderr
+
+
+def test_a_late_workbook_does_not_erase_the_delay(team, tmp_path):
+    file = team.fill_in(tmp_path / "mine.xlsx", SUR={"decision": "keep"})
+    team.night("2023-04-03")
+    team("import", "reviews", file)
+    team("report")
+    assert texts(read(team, "committee.html"), "#closed-cases td.num") == ["33"]
 
 
 def test_a_faulty_row_refuses_the_file_and_is_named(team, tmp_path):

@@ -45,6 +45,14 @@ def test_a_year_later_the_memo_is_the_same(team):
     assert "today's view" in text(restated.select_one("#view"))
 
 
+def test_a_review_of_another_borrower_changes_no_memo(team):
+    memo = team.memo("NORTE")
+    team.give("exposures", tape("2023-02-28", lgd=0.9))
+    assert "today&#39;s view" in team.memo("NORTE")
+    team.review("SUR")
+    assert team.memo("NORTE", "--as-of", "2023-03-01") == memo
+
+
 def test_show_says_which_view_it_gives(team):
     def shown(*flags):
         [row] = json.loads(team("show", "NORTE", "--format", "json", *flags).stdout)

@@ -48,6 +48,42 @@ def test_the_models_alerts_go_on_and_a_doubling_opens_a_case(team):
     assert team.answer("NORTE") == ("CCC", "statements", "CCC")
 
 
+def test_the_days_of_an_override_bring_no_alert_of_their_own(team):
+    team.night("2023-06-01")
+    team.override("NORTE", "BBB", "2023-06-03")
+    quarter = {"period_end": "2023-03-31", "published": "2023-05-10"}
+    half = {"period_end": "2023-06-30", "published": "2023-07-20"}
+    team.give("statements", [year("NORTE", 2023, FAILING) | quarter, year("NORTE", 2023) | half])
+    team.night("2023-07-31")
+    assert team.news() == []
+
+
+def test_the_last_one_recorded_stands_whatever_its_date(team):
+    team.review("SUR", "--grade", "AAA", "--date", "2023-04-03", "--until", "2023-12-01")
+    team.review("SUR", "--grade", "model", "--until", "2023-03-10")
+    team.override("NORTE", "A")
+    team.review("NORTE", "--grade", "B", "--date", "2022-01-03", "--until", "2022-06-30")
+    team.night("2023-04-04")
+    assert team.answer("SUR") == ("B", "statements", "B")
+    assert team.answer("NORTE") == ("A", "override", "BB")
+    assert team.cases()["SUR"]["reasons"] == ["review_due"]
+
+
+def test_a_move_in_expected_loss_keeps_the_override_apart_from_credit(team):
+    team.night("2023-03-31")
+    team.give("statements", [year("NORTE", 2022, FAILING) | {"published": "2023-04-03"}])
+    team.night("2023-04-04")
+    team.override("NORTE", "A")
+    home = bmvrisk.Home(team.home.root)
+    move = home.portfolio(only="moves", since="2023-03-31").set_index("issuer").loc["NORTE"]
+    before, now = home.history("NORTE").model_pd_1y.iloc[[0, -1]]
+    assert move["from_credit_mxn"] == pytest.approx(40e6 * (now - before))
+    assert move["from_override_mxn"] == pytest.approx(40e6 * (0.0005 - now))
+    assert move["change_mxn"] == pytest.approx(40e6 * (0.0005 - before))
+    team("report")
+    assert "Down: 1. Up: 0." in (team.home.report / "committee.html").read_text("utf-8")
+
+
 def test_a_weak_rating_arrears_and_a_default_outrank_it(team):
     team.override("NORTE", "A")
     rating = {"issuer": "NORTE", "date": "2023-03-10", "agency": "Ficticia", "rating": "B"}

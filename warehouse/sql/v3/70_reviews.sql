@@ -8,11 +8,12 @@ CREATE TABLE reviews (
     note VARCHAR, -- The reviewer's reasons.
     override VARCHAR, -- The grade that the reviewer set, or model where an override was ended. NULL leaves any override as it is.
     until DATE, -- The last day for which the review and its override hold. A case opens on the next.
-    grade VARCHAR NOT NULL, -- The grade on the day of the review, before any override of its own.
+    grade VARCHAR NOT NULL, -- The grade that the reviewer saw, before any override of the review's own.
     pd_1y DOUBLE, -- The PD then, as a fraction.
     model_grade VARCHAR NOT NULL, -- The grade then, without overrides.
     model_pd_1y DOUBLE, -- The PD then, without overrides, as a fraction.
-    last_alert BIGINT NOT NULL, -- The alert_id of the newest alert that the reviewer can have seen. Later ones stay unanswered.
+    scoring BIGINT NOT NULL, -- The last scoring that the reviewer can have seen. What a later one brings stays unanswered.
+    discreet BOOLEAN NOT NULL, -- True if it came from a workbook that withheld confidential news, which stays unanswered.
     recorded_at TIMESTAMP NOT NULL, -- When it was really recorded, in UTC.
     recorded_by VARCHAR NOT NULL, -- The system's account that recorded it.
     as_of DATE NOT NULL, -- The last day scored when it was recorded.
@@ -20,7 +21,7 @@ CREATE TABLE reviews (
     file VARCHAR -- The name of the file, if it was imported.
 );
 
-ALTER TABLE alerts ADD COLUMN alert_id BIGINT; -- The order in which they were raised. NULL in an alert from release 0.2.0 or earlier, which opens no case.
+ALTER TABLE alerts ADD COLUMN scoring BIGINT; -- The number of the scoring that raised it. NULL in an alert from release 0.2.0 or earlier, which opens no case.
 ALTER TABLE imports ADD COLUMN imported_by VARCHAR; -- The system's account that made the import. NULL from release 0.2.0 or earlier.
 ALTER TABLE imports ADD COLUMN undone_by VARCHAR; -- The system's account that undid it.
 
@@ -30,5 +31,6 @@ ALTER TABLE grade_history ADD COLUMN model_grade VARCHAR; -- The grade without o
 ALTER TABLE grade_history ADD COLUMN model_basis VARCHAR; -- The basis of model_grade.
 ALTER TABLE internal.daily_pds ADD COLUMN model_pd_1y DOUBLE; -- The PD without overrides, as a fraction.
 ALTER TABLE expected_loss ADD COLUMN override_change_mxn DOUBLE; -- What an override added to expected_loss_mxn, in pesos. It is negative where it took some off.
+ALTER TABLE expected_loss ADD COLUMN model_grade VARCHAR;
 UPDATE grade_history SET model_grade = grade, model_basis = basis;
 UPDATE internal.daily_pds SET model_pd_1y = pd_1y;

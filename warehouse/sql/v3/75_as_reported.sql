@@ -4,6 +4,7 @@ ALTER TABLE risk_as_reported ADD COLUMN model_basis VARCHAR;
 ALTER TABLE risk_as_reported ADD COLUMN usd_mxn DOUBLE;
 ALTER TABLE risk_as_reported ADD COLUMN indicative_dd DOUBLE;
 ALTER TABLE risk_as_reported ADD COLUMN version VARCHAR; -- The release of bmvrisk that scored. NULL for 0.2.0 or earlier.
+ALTER TABLE risk_as_reported ADD COLUMN scoring BIGINT; -- The number of the scoring, which rises with each that reports or raises anything. NULL for 0.2.0 or earlier.
 
 -- The rest of what was known of each issuer when a run reported it, such as its statement and what it owed. A part has a new row only when it changes. Never rewritten.
 CREATE TABLE internal.facts_as_reported (

@@ -20,7 +20,7 @@ WITH months AS (
 ), ends AS (
     SELECT issuer, sector, least(last_day(month), through) AS as_of FROM months
 )
-SELECT e.issuer, e.sector, e.as_of, grade, pd_1y, basis, pd_from_share, pd_from_statements
+SELECT e.issuer, e.sector, e.as_of, grade, pd_1y, basis, pd_from_share, pd_from_statements, model_grade, model_pd_1y
 FROM ends e ASOF JOIN grade_history h ON h.issuer = e.issuer AND e.as_of >= h.date
 ASOF JOIN internal.daily_pds p ON p.issuer = e.issuer AND e.as_of >= p.date;
 
