@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bmvrisk.admin.imports import files_in
-from bmvrisk.analysis.ranking import NOTHING_SCORED
 from connectors.errors import InputError
 from connectors.files.cells import text
 from connectors.files.options import ReadOptions
@@ -63,7 +62,7 @@ class FileOfReviews:
 
 def review(home: Home, given: Review) -> Recorded:
     with home.read() as db:  # Bad input is refused at once, and not after a wait for the night.
-        recording.checked(given, issuer_directory(db), _seen(home))
+        recording.checked(given, issuer_directory(db), Seen.of(db))
     with _reviewing(home) as (run, seen):
         checked = recording.checked(given, run.directory, seen)
         return _concluded(run, recording.record(run, [checked], seen))
@@ -90,17 +89,11 @@ def import_reviews(
         return results, _concluded(run, rows)
 
 
-def _seen(home: Home) -> Seen:
-    with home.read() as db:
-        if seen := Seen.of(db):
-            return seen
-    raise UsageError(NOTHING_SCORED)
-
-
 @contextmanager
 def _reviewing(home: Home) -> Iterator[tuple[Run, Seen]]:
     """Wait for any other writer. What that raises meanwhile has not been seen."""
-    seen = _seen(home)
+    with home.read() as db:
+        seen = Seen.of(db)
     with open_run(home, "review") as run:
         yield run, seen
 

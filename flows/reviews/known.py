@@ -48,7 +48,7 @@ def keep_facts(run: Run, held: Positions | None) -> None:
     left_out = {*as_reported.COLUMNS, *_NOT_KEPT}
     for row in ranking:
         facts[row["issuer"]]["now"] = {name: row[name] for name in row if name not in left_out}
-    facts[""] = {"run": {"id": run.id, "as_of": day, "scoring": as_reported.last_scoring(db)}}
+    facts[""] = {"run": {"as_of": day, "scoring": as_reported.last_scoring(db)}}
     as_reported.add_facts(db, run.id, day, facts)
 
 
@@ -63,7 +63,7 @@ def as_then(db: Database, issuer: str, day: date, as_reviewed: bool = True) -> K
     was last reviewed that day.
     """
     said = reported(db, issuer, day)
-    if not said or day - said["as_of"] > _STANDS:
+    if not (said and said["scoring"]) or day - said["as_of"] > _STANDS:
         return None
     reviews = by_issuer(reviews_on(db, said["as_of"]))[issuer]
     runs = [one["run_id"] for one in reviews if as_reviewed and one["as_of"] == said["as_of"]]
@@ -71,7 +71,7 @@ def as_then(db: Database, issuer: str, day: date, as_reviewed: bool = True) -> K
     said = reported(db, issuer, day, last_run) or said
     facts = as_reported.facts_by(db, issuer, said["as_of"], last_run)
     run, rest = facts.pop("run", None), facts.pop("now", None)
-    if not (run and rest and run["as_of"] == said["as_of"] and run["id"] >= said["run_id"]):
+    if not (run and rest and run["as_of"] == said["as_of"] and run["scoring"] >= said["scoring"]):
         return None
     now = dict.fromkeys(_NOT_KEPT) | rest | {name: said[name] for name in as_reported.COLUMNS}
     now["as_of"] = said["as_of"]

@@ -16,6 +16,7 @@ from connectors.files.kinds.reviews import read_reviews
 from connectors.files.options import ReadOptions
 from connectors.issuers import Directory
 from flows.runtime import calendar
+from flows.runtime.errors import UsageError
 from flows.runtime.run import Run
 from flows.runtime.writer import account
 from models.scale import LETTERS
@@ -43,9 +44,10 @@ class Seen:
     scoring: int
 
     @classmethod
-    def of(cls, db: Database) -> Self | None:
-        day = scores.scored_through(db)
-        return cls(day, as_reported.last_scoring(db)) if day else None
+    def of(cls, db: Database) -> Self:
+        if day := scores.scored_through(db):
+            return cls(day, as_reported.last_scoring(db))
+        raise UsageError("There is nothing to review until `bmvrisk run` has scored a day.")
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def listed(page, body="#ranking"):
 def test_every_page_opens_cleanly_and_fits_a_phone(page, reported):
     page.set_viewport_size({"width": 340, "height": 700})
     files = sorted(reported.home.report.rglob("*.html"))
-    assert len(files) == 18
+    assert len(files) == 19
     for file in files:
         page.goto(file.as_uri() + "?lang=es")
         assert page.evaluate("document.documentElement.scrollWidth") <= 340, file.name

@@ -11,6 +11,7 @@ from connectors.files.kinds.reviews import write_stamp
 from connectors.files.options import ReadOptions
 from flows.book.tables import TABLES, BookTables
 from flows.reviews.recording import Seen, in_file, unrecorded
+from flows.runtime.errors import UsageError
 from flows.runtime.run import Outcome, Run
 from flows.steps.report.book import fit_to_show
 from reports import workbook
@@ -70,9 +71,8 @@ def _keep_unrecorded(run: Run, old: Path, outcome: Outcome) -> None:
     """Copy aside a workbook in which someone has saved decisions that are not yet recorded."""
     if not (old.exists() and is_filled_in(old, workbook.CASES, workbook.TO_FILL_IN)):
         return
-    with suppress(InputError):  # One that cannot be imported as it stands is kept too.
-        seen = Seen.of(run.db)
-        if seen and not unrecorded(run.db, in_file(run, old, seen, ReadOptions())):
+    with suppress(InputError, UsageError):  # One that cannot be imported as it is, is kept too.
+        if not unrecorded(run.db, in_file(run, old, Seen.of(run.db), ReadOptions())):
             return
     content = old.read_bytes()
     kept = run.home.unrecorded / f"cases-{sha256(content).hexdigest()[:8]}.xlsx"

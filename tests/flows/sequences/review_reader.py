@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import zip_longest
 
 # S&P's one-year default rates, which are flat from AA on.
 PDS = {"CCC": 0.2612, "B": 0.0293, "BB": 0.0056, "BBB": 0.0014, "A": 5e-4, "AA": 2e-4, "AAA": 2e-4}
@@ -11,9 +12,9 @@ UNGRADED = ("NR", None, None)
 DAY = timedelta(1)
 
 
-@dataclass
+@dataclass(eq=False)
 class Review:
-    """As in the table `reviews`."""
+    """As in the table `reviews`, but that it `saw` so many of the reader's scorings."""
 
     issuer: str
     date: date
@@ -21,9 +22,9 @@ class Review:
     note: str
     override: str | None
     until: date | None
-    last_alert: int
     model_grade: str
     model_pd_1y: float | None
+    saw: int
 
 
 def on(history, day):
@@ -32,33 +33,39 @@ def on(history, day):
 
 
 class ReviewReader:
-    """`model` has each issuer's history in the twin, and `reported` its last answer for each day
-    scored. `given` has the rows of each kind of import that stood at the last scoring."""
+    """`model` has each issuer's history in the twin, and `scorings` the day and the answers of each
+    scoring. `given` has the rows of each kind of import that stood at the last one."""
 
     def __init__(self):
-        self.reviews, self.reported = [], {}
-        self.today = self.model = self.alerts = self.given = None
+        self.reviews, self.scorings, self.alerts = [], [], []
+        self.today = self.model = self.given = None
 
     def scored(self, today, model, alerts, given):
-        self.today, self.model, self.alerts, self.given = today, model, alerts, given
-        self.reported[today] = {issuer: on(own, today) for issuer, own in model.items()}
+        self.today, self.model, self.given = today, model, given
+        self.scorings.append((today, {issuer: on(own, today) for issuer, own in model.items()}))
+        self.alerts += [one | {"at": len(self.scorings)} for one in alerts[len(self.alerts) :]]
 
-    @property
-    def last_alert(self):
-        return max((one["alert_id"] for one in self.alerts), default=0)
-
-    def record(self, row):
+    def record(self, row, sheet=None):
         """A review as its writer gave it. It saw no further than its sheet, if it is on one."""
-        issuer, saw = row["issuer"], row.get("as_of", self.today)
-        day = row["date"] or saw
-        seen = min(day, saw)
-        grade, pd, _ = self.reported.get(seen, {}).get(issuer) or on(self.model[issuer], seen)
+        issuer, saw = row["issuer"], sheet or len(self.scorings)
+        listed = self.scorings[saw - 1][0]
+        day = row["date"] or listed
+        seen = min(day, listed)
+        reported = dict(self.scorings[:saw]).get(seen, {})
+        grade, pd, _ = reported.get(issuer) or on(self.model[issuer], seen)
         said = [row[name] for name in ("decision", "note", "override", "until")]
-        last_alert = row.get("last_alert", self.last_alert)
-        self.reviews.append(Review(issuer, day, *said, last_alert, grade, pd))
+        self.reviews.append(Review(issuer, day, *said, grade, pd, saw))
 
     def reviews_of(self, issuer):
-        return sorted((one for one in self.reviews if one.issuer == issuer), key=lambda x: x.date)
+        return [one for one in self.reviews if one.issuer == issuer]
+
+    def settings(self, issuer):
+        """The reviews that set or end an override and were not cancelled, by date."""
+        kept = []
+        for new in (one for one in self.reviews_of(issuer) if one.override):
+            last = new.until if new.override in PDS else date.max
+            kept = [*(one for one in kept if not new.date <= one.date <= last), new]
+        return sorted(kept, key=lambda one: one.date)
 
     def days(self, issuer):
         """Today, and the days around which the issuer's answer may have changed."""
@@ -71,7 +78,7 @@ class ReviewReader:
 
     def override(self, issuer, day):
         """The review whose letter is in force on a day."""
-        setting = [one for one in self.reviews_of(issuer) if one.override and one.date <= day]
+        setting = [one for one in self.settings(issuer) if one.date <= day]
         last = setting[-1] if setting else None
         return last if last and last.override in PDS and day <= last.until else None
 
@@ -124,43 +131,63 @@ class ReviewReader:
                     standing[alert["watchlist"], alert["kind"]].append(alert)
         return [alert for own in standing.values() for alert in own], withdrawn
 
+    def answer_to(self, issuer, at):
+        """The first review that saw what a scoring brought."""
+        day = self.scorings[at - 1][0]
+        seen_by = (one for one in self.reviews_of(issuer) if one.saw >= at and one.date >= day)
+        return next(seen_by, None)
+
     def unanswered(self, alerts):
-        return [
-            alert
-            for alert in alerts
-            if not any(
-                one.last_alert >= alert["alert_id"] and one.date >= alert["as_of"]
-                for one in self.reviews_of(alert["issuer"])
-            )
-        ]
+        return [one for one in alerts if not self.answer_to(one["issuer"], one["at"])]
 
     def reasons(self, issuer):
         """Why the issuer's case is open today."""
-        reviews = self.reviews_of(issuer)
+        reviews, settings = self.reviews_of(issuer), self.settings(issuer)
         found = {alert["kind"] for alert in self.unanswered(self.bad_news(issuer)[0])}
-        now = WORST_FIRST.index(on(self.model[issuer], self.today)[0])
-        then = WORST_FIRST.index(reviews[-1].model_grade if reviews else "NR")
-        if now < min(then, WORST_FIRST.index("BB")):
-            found.add("troubled")
-        if not reviews:
-            return found
-        last = reviews[-1]
-        if last.override not in PDS and last.until and last.until < self.today:
-            found.add("review_due")
-        place = max((n for n, one in enumerate(reviews) if one.override), default=0)
-        if (setting := reviews[place]).override in PDS:
-            if last.date <= setting.until < self.today:
-                found.add("override_expired")
-            if self._has_doubled(issuer, reviews[place:]):
-                found.add("override_doubted")
+        found |= {"troubled"} if self._fell_untold(issuer) else set()
+        for last in reviews[-1:]:
+            if last.override not in PDS and last.until and last.until < self.today:
+                found.add("review_due")
+        for own, following in zip_longest(settings, settings[1:]):
+            if own.override in PDS:
+                end = min(own.until, following.date - DAY if following else date.max)
+                later = reviews[reviews.index(own) + 1 :]
+                if end == own.until < self.today and all(one.date <= end for one in later):
+                    found.add("override_expired")
+                found |= {"override_doubted"} if self._has_doubled(own, end) else set()
         return found
 
-    def _has_doubled(self, issuer, reviews):
-        """On any day of an override since its last review. One that saw it so starts afresh."""
-        base = None
-        for one in reviews:
-            if base is None or (one.model_pd_1y or 0) >= 2 * base:
-                base = one.model_pd_1y
-        start, end, model = reviews[-1].date, min(reviews[0].until, self.today), self.model[issuer]
-        days = [day for day in (start, *model) if start <= day <= end]
-        return base is not None and any((on(model, day)[1] or 0) >= 2 * base for day in days)
+    def _fell_untold(self, issuer):
+        """Whether a fall to B or worse had no alert and no review, and has not been made good."""
+        places = [WORST_FIRST.index(answers[issuer][0]) for _, answers in self.scorings]
+        told = {
+            one["at"]
+            for one in self.alerts
+            if one["issuer"] == issuer and not (one["good"] or one["historical"])
+        }
+        for at, before in enumerate([len(WORST_FIRST), *places[:-1]], 1):
+            still_down = max(places[at - 1 :]) < min(before, WORST_FIRST.index("BB"))
+            if still_down and at not in told and not self.answer_to(issuer, at):
+                return True
+        return False
+
+    def _has_doubled(self, override, end):
+        """Since the override, or since the review that answered the last doubling."""
+        issuer, start = override.issuer, override
+        pds = [answers[issuer][1] for _, answers in self.scorings]
+        for at, (day, _) in enumerate(self.scorings, 1):
+            base, is_new = start.model_pd_1y, at == 1 or pds[at - 1] != pds[at - 2]
+            unseen = at > start.saw or day > start.date
+            if base and is_new and unseen and day <= end and (pds[at - 1] or 0) >= 2 * base:
+                review = self.answer_to(issuer, at)
+                seen = [
+                    pd
+                    for n, pd in enumerate(pds, 1)
+                    if n > at
+                    and (not review or (n <= review.saw and self.scorings[n - 1][0] <= review.date))
+                ]
+                if all((pd or 1) > base for pd in seen):
+                    if not review:
+                        return True
+                    start = review
+        return False

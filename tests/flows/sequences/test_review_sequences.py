@@ -14,6 +14,7 @@ from random import Random
 import pandas as pd
 import pytest
 
+from connectors.files.kinds.reviews import write_stamp
 from flows.reviews.cases import open_cases
 from flows.runtime.run import open_run
 from flows.runtime.settings import load_settings
@@ -25,6 +26,7 @@ from tests.flows.sequences.test_sequences import ASKED, SEEDS
 from tests.homes import User, closes, lines, price_rows, rate_rows, sessions, sheet
 from warehouse.connection import rows
 from warehouse.reads.ranking import ranking
+from warehouse.tables.as_reported import last_scoring
 
 PRIVATE, TRADED = [f"P{n:02}" for n in range(28)], ["T0", "T1"]
 FIRMS = PRIVATE + TRADED
@@ -140,7 +142,9 @@ class Desk:
             given[kind] += table
         with self.twin.home.read() as db:
             self.reader.scored(self.today, histories(db), alerts(db), given)
-        self._sheets[self.today, self.reader.last_alert] = None
+        with self.user.home.read() as db:
+            stamp = write_stamp(self.today, last_scoring(db), discreet=False)
+        self._sheets[stamp] = len(self.reader.scorings), self.today
         self._unscored = False
 
     def statements(self):
@@ -216,21 +220,21 @@ class Desk:
         self._record([row])
 
     def sheet(self):
-        self._fill_in(*list(self._sheets)[-1])
+        self._fill_in(list(self._sheets)[-1])
 
     def old_sheet(self):
-        self._fill_in(*self._random.choice(list(self._sheets)[-4:-1]))
+        self._fill_in(self._random.choice(list(self._sheets)[-4:-1]))
 
-    def _fill_in(self, as_of, last_alert):
+    def _fill_in(self, stamp):
         """The sheet of cases as some scoring left it, which is imported only now."""
-        table = []
+        (saw, as_of), table = self._sheets[stamp], []
         for issuer in self._some(len(FIRMS) // 2):
             grades = [None, "model"] * 4 if self.reader.override(issuer, as_of) else [None] * 2
             row = self._review(issuer, as_of, self._random.choice([*grades, *PDS]))
-            table.append(row | {"as_of": as_of, "last_alert": last_alert})
+            table.append(row | {stamp: None})
         self._files.append(saved(self._folder, table, f"cases-{len(self._files)}.csv"))
         self.user("import", "reviews", self._files[-1])
-        self._record(table)
+        self._record(sorted(table, key=lambda row: row["date"] or as_of), saw)
 
     def same_sheet(self):
         assert (
@@ -253,10 +257,10 @@ class Desk:
             "until": choose(lasts if grade in PDS else [None] * 3 + lasts[:4]),
         }
 
-    def _record(self, table):
+    def _record(self, table, saw=None):
         for row in table:
             ended = row["override"] == "model" and self.reader.override(row["issuer"], self.today)
-            self.reader.record(row)
+            self.reader.record(row, saw)
             self.reach(
                 "override ended", ended and not self.reader.override(ended.issuer, self.today)
             )
@@ -287,7 +291,7 @@ def histories(db, prefix=""):
 
 
 def alerts(db):
-    return rows(db, "SELECT * EXCLUDE (message_id) FROM alerts ORDER BY alert_id")
+    return rows(db, "SELECT * EXCLUDE (message_id, scoring) FROM alerts ORDER BY scoring, rowid")
 
 
 def same(one, other):
@@ -316,12 +320,13 @@ def check_reviews(desk, db):
     before, desk.recorded = desk.recorded, rows(db, "FROM reviews ORDER BY review_id")
     assert desk.recorded[: len(before)] == before
     for row, review in zip(desk.recorded, desk.reader.reviews, strict=True):
-        assert same([row[name] for name in vars(review)], vars(review).values())
+        given = {name: one for name, one in vars(review).items() if name != "saw"}
+        assert same(map(row.get, given), given.values())
 
 
 def check_alerts(desk, db):
     for own, twins in zip(alerts(db), desk.reader.alerts, strict=True):
-        assert same(own.values(), twins.values())
+        assert same(own.values(), map(twins.get, own))
 
 
 def check_grades(desk, db, latest):
@@ -380,9 +385,7 @@ def check_cases(desk, cases):
     for issuer in FIRMS:
         reviews, (standing, withdrawn) = reader.reviews_of(issuer), reader.bad_news(issuer)
         news, expected = reader.unanswered(standing), reader.reasons(issuer)
-        found = set(cases.get(issuer, ()))
-        # An open alert may say why the grade is B or worse, in place of that reason.
-        assert found == expected or (news and found == expected - {"troubled"}), (issuer, reviews)
+        assert set(cases.get(issuer, ())) == expected, (issuer, reviews)
         desk.reached |= expected & OUTCOMES
         desk.reach("troubled with no alert", reviews and not news and "troubled" in expected)
         desk.reach("alert answered", standing and not news)

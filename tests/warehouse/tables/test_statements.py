@@ -65,7 +65,7 @@ def test_a_day_goes_with_the_import_that_gave_it(desk):
     desk.store("statements", [sheet("ACME", END, published="2024-09-02")])
     [(time,)] = desk.rows("SELECT max(loaded_at) FROM statements")
     loads.withdraw(desk.db, time)
-    loads.mark_undone(desk.db, time)
+    loads.mark_undone(desk.db, time, "someone")
     assert day_of(desk, "yahoo") == ["2024-02-29"]
 
 

@@ -75,8 +75,10 @@ def test_each_grave_flag_is_a_reason_and_a_sound_score_has_none(reader):
     assert caution(sound | {"flags": ["financial"]}) is None
     for flag in ("stale_statement", "share_jump", "debt_jump", "frozen_spell"):
         doubted = sound | {"flags": [flag], "indicative_dd": 1.25, "indicative_bucket": "CCC"}
-        assert "as it stands: 1.25." in caution(doubted | {"basis": None, "grade": "NR"})
-    graded = caution(doubted | {"basis": "statements", "grade": "B", "pd_1y": 0.03})
+        assert "as it stands: 1.25." in caution(
+            doubted | {"model_basis": None, "model_grade": "NR"}
+        )
+    graded = caution(doubted | {"model_basis": "statements", "model_grade": "B"})
     assert "not reliable" in graded and "1.25" not in graded
 
 

@@ -19,7 +19,8 @@ def graded(user, text):
                 " ? AS grade, ? AS basis, ? AS statement_id, ? AS statement_status",
                 [issuer, day, grade, basis, number, "too_old" if old else "ok"],
             )
-            db.execute("INSERT INTO internal.daily_pds VALUES (?, ?, ?, NULL)", [issuer, day, pd])
+            pds = "INSERT INTO internal.daily_pds (issuer, date, pd_1y) VALUES (?, ?, ?)"
+            db.execute(pds, [issuer, day, pd])
             db.execute(
                 "INSERT INTO statement_scores BY NAME SELECT ? AS issuer,"
                 " ?::DATE - 60 AS period_end, period_end + 59 AS published,"

@@ -25,6 +25,7 @@ def test_removed_issuers_go_and_other_pages_stay(copy):
     assert not (folder / "issuers/PEAJE.html").exists()
     assert sorted(one.name for one in folder.iterdir()) == [
         "bmvrisk.xlsx",
+        "committee.html",
         "index.html",
         "issuers",
         "validation.html",

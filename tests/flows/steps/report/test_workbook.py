@@ -21,7 +21,10 @@ def records(sheet):
 
 def test_the_ranking_and_the_alerts(reported):
     book = opened(reported)
-    assert (book.sheetnames, book.active.title) == (["ranking", "alerts", "notes"], "ranking")
+    assert (book.sheetnames, book.active.title) == (
+        ["ranking", "alerts", "notes", "cases"],
+        "ranking",
+    )
     ranking = book["ranking"]
     stored = reported.rows(
         "SELECT issuer, grade, pd_1y, replace(basis, 'arrears', 'own_records'), dd FROM risk_latest"
@@ -51,7 +54,7 @@ def test_the_book_is_there_only_while_the_setting_allows_it(copy):
     assert sum(row["exposure_mxn"] for row in records(opened(copy)["book"])) == pytest.approx(owed)
     copy.home.settings.write_text(settings)
     copy("report")
-    assert opened(copy).sheetnames == ["ranking", "alerts", "notes"]
+    assert opened(copy).sheetnames == ["ranking", "alerts", "notes", "cases"]
 
 
 def test_a_workbook_held_open_does_not_fail_the_night(copy, monkeypatch):
