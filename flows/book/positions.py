@@ -32,13 +32,15 @@ class Positions:
     """One book, or all of them together, on a day. What cannot be known is NaN, and never zero.
 
     `loans` has a row for each loan with something owed, `snapshots` the day of each book's
-    snapshot, and `standings` every issuer's grade, whether it borrows or not.
+    snapshot, and `standings` every issuer's grade, whether it borrows or not. `arrears` has each
+    borrower's latest, over all the books.
     """
 
     day: date
     loans: pd.DataFrame
     snapshots: dict[str, date]
     standings: pd.DataFrame
+    arrears: dict[str, Row]
 
     @cached_property
     def borrowers(self) -> pd.DataFrame:
@@ -95,7 +97,7 @@ def positions(db: Database, settings: Settings, day: date, book: str | None = No
         arrears_pd=steps.map({LATE: method.late_pd, DEFAULTED: 1.0}),
         group=owed["issuer"].map(book_reads.groups(db, day)["group"]),
     )
-    return Positions(day, _assessed(owed, standings, day), snapshots, standings)
+    return Positions(day, _assessed(owed, standings, day), snapshots, standings, arrears)
 
 
 def records(frame: pd.DataFrame) -> list[Row]:

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from flows.book import arrears
 from flows.book.positions import Positions, positions
 from flows.runtime.run import Run
 from flows.runtime.settings import Settings
@@ -44,7 +43,7 @@ def keep_facts(run: Run, held: Positions | None) -> None:
     """Keep the facts of the last day scored, inside the caller's transaction."""
     db, day = run.db, run.through
     ranking = ranking_reads.ranking(db)
-    facts = _facts(db, run.settings, ranking, day, held)
+    facts = _facts(db, ranking, day, held)
     left_out = {*as_reported.COLUMNS, *_NOT_KEPT}
     for row in ranking:
         facts[row["issuer"]]["now"] = {name: row[name] for name in row if name not in left_out}
@@ -84,7 +83,7 @@ def as_then(db: Database, issuer: str, day: date, as_reviewed: bool = True) -> K
 def as_now(db: Database, settings: Settings, issuer: str, day: date) -> Known:
     """An issuer on a day, by today's data and settings."""
     ranking = [row for row in ranking_reads.ranking(db, day) if row["issuer"] == issuer]
-    facts = _facts(db, settings, ranking, day, book_on(db, settings, day))[issuer]
+    facts = _facts(db, ranking, day, book_on(db, settings, day))[issuer]
     alerts = issuer_reads.alerts_of(db, issuer, day)
     return Known(ranking[0], None, alerts, by_issuer(reviews_on(db, day))[issuer], **facts)
 
@@ -106,7 +105,7 @@ def reviews_on(db: Database, day: date) -> list[Row]:
 
 
 def _facts(
-    db: Database, settings: Settings, ranking: Sequence[Row], day: date, held: Positions | None
+    db: Database, ranking: Sequence[Row], day: date, held: Positions | None
 ) -> dict[str, dict[str, Any]]:
     """The fields of `Known` that each issuer has, by issuer."""
     ends = [_month_end(day, back) for back in _MONTHS_BACK]
@@ -123,7 +122,7 @@ def _facts(
     if held:
         snapshots = {"snapshots": sorted(held.snapshots.items())}
         parts["stake"] = {key: one | snapshots for key, one in held.stakes(_STAKE).items()}
-        parts["arrears"] = arrears.latest(db, settings.model, day)
+        parts["arrears"] = held.arrears
     facts: dict[str, dict[str, Any]] = defaultdict(dict)
     for name, part in parts.items():
         for issuer, one in part.items():
