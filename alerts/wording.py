@@ -180,14 +180,12 @@ class Wording:
 
     def open_cases(self) -> str:
         """The count of the open cases, and the names of those that are overdue."""
-        cases = self.news.cases
-        late = [
-            self("case_due", name=case.now["label"], day=self.day(case.due))
-            for case in cases
-            if case.overdue
-        ]
-        count = self("cases", count=len(cases))
-        return f"{count} {self('cases_overdue', names=self.few(late))}" if late else count
+        late = [case for case in self.news.cases if case.overdue]
+        count = self("cases", count=len(self.news.cases))
+        if not late:
+            return count
+        names, oldest = [case.now["label"] for case in late], min(case.due for case in late)
+        return f"{count} {self('cases_overdue', names=self.few(names), day=self.day(oldest))}"
 
     def fallen_due(self) -> list[str]:
         """A line for each review or override that has fallen due."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from models.scale import GRADES
+from models.scale import GRADES, OVERRULING
 from reports import portfolio, words
 from reports.cases import Case
 from reports.dossier import ReportContext, Row
@@ -60,6 +60,7 @@ def committee_page(market: ReportContext, month: Month) -> str:
             "overdue": sum(case.overdue for case in market.cases),
         },
         closed=closed,
+        lapsed=_lapsed,
         migrations=migrations,
         moved={
             "down": sum(step < 0 for step in steps),
@@ -106,11 +107,16 @@ def _migrations(market: ReportContext, month: Month) -> list[tuple[Row, Row]]:
 
 def _steps(before: Row, now: Row) -> int:
     """The letters gained by the grade or by the model's, whichever did worse. To get or to lose a
-    grade is no step."""
+    grade is no step, and nor is a rise that another kind of evidence brings."""
     moved = [(before[name], now[name]) for name in _GRADES if before[name] != now[name]]
-    return min(
-        (GRADES.index(b) - GRADES.index(a) for a, b in moved if "NR" not in (a, b)), default=0
-    )
+    steps = [GRADES.index(b) - GRADES.index(a) for a, b in moved if "NR" not in (a, b)]
+    same_kind = before["model_basis"] in (now["model_basis"], *OVERRULING)
+    least = min(steps, default=0)
+    return least if same_kind and not _lapsed(before, now) else min(least, 0)
+
+
+def _lapsed(before: Row, now: Row) -> bool:
+    return before["pd_from_statements"] is not None and now["pd_from_statements"] is None
 
 
 def _riskiest_first(row: Row) -> float:

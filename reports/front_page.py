@@ -45,6 +45,7 @@ def front_page(
         market,
         _FRONT,
         first_run=first_run,
+        troubled_count=sum(standing.worse_view(row)["grade"] in TROUBLED for row in ranking),
         watches=watches,
         alerted={news.now["issuer"] for watch in market.watches for news in watch.news},
         worsened={news.now["issuer"] for one in watches for news, good in one["news"] if not good},

@@ -107,3 +107,14 @@ def test_a_home_that_is_not_yet_scored_again_shows_no_nan(old_user):
     old_user("notify")
     for issuer in ("CALM", "CRASH", "WEAK"):
         assert "+nan" not in old_user("show", issuer).stdout
+
+
+def test_an_old_homes_alerts_open_no_case_and_its_days_are_not_passed_off_as_kept(old_user):
+    old_user("review", "CALM", "--decision", "keep", "--note", "Before the first new night.")
+    [(day,)] = old_user.rows("SELECT as_of FROM data_as_of")
+    old_user("score", "--as-of", day)
+    cases = json.loads(old_user("cases", "--format", "json").stdout)
+    assert {reason for case in cases for reason in case["reasons"]} == {"troubled"}
+    [(first,)] = old_user.rows("SELECT min(as_of) FROM risk_as_reported")
+    said = old_user("show", "CALM", "--as-of", first).stdout
+    assert "today's view" in said and "0.2.0 or earlier" in said

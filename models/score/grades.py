@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from models.domain import Floats
 from models.market.rates import Dates
 from models.scale import BEST_DISTRESSED, NOT_RATED
-from models.score.bases import BASES, NO_BASIS, STEPPED, market, one_pd, rating
+from models.score.bases import BASES, STEPPED, market, one_pd, rating
 from models.score.bases.basis import Evidence
 from models.score.borrower import Borrower, BorrowerDays, pick
 from models.score.history import DailyStandings
@@ -107,8 +107,8 @@ def _overridden(model: Answer, days: BorrowerDays, evidence: Evidence, method: M
         return model
     pd, basis = one_pd(evidence, method)
     outranked = pd > evidence["override"]
-    # The floor of a held share names no basis, and must not leave the override's.
-    basis = np.where(outranked & (basis == _OVERRIDE), NO_BASIS, basis)
+    # The floor of a held share names no basis, and so takes the model's.
+    basis = np.where(outranked & (basis == _OVERRIDE), model.basis, basis)
     grade = at_most(days.override, np.where(outranked, pd, np.nan), method)
     sides = zip((pd, pd, basis, grade), vars(model).values(), strict=True)
     return Answer(*(np.where(is_set, own, other) for own, other in sides))

@@ -33,7 +33,7 @@ def test_a_baseline_opens_only_b_or_worse_and_bad_news_opens_the_rest(team):
     ]
     assert cases["NORTE"]["exposure_mxn"] == 80e6
     assert cases["NORTE"]["why"].startswith("Downgraded: BB to CCC")
-    assert "Open cases: 2. Overdue: SUR (due on 8 Mar 2023)." in mail
+    assert "Open cases: 2. Overdue: SUR. The oldest was due on 8 Mar 2023." in mail
     assert "bmvrisk review NORTE --decision watch" in mail
     team("report")
     assert text(read(team).select_one("#overdue")) == "Overdue cases (1): SUR"

@@ -123,3 +123,11 @@ def test_a_memo_with_long_notes_prints_on_two_pages(page, copy, language):
     page.goto(file.as_uri())
     assert page.locator("#shock tr").count() == 4
     assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 2
+
+
+def test_two_alerts_of_one_kind_and_day_keep_their_order(team):
+    for days in (90, 40, 0):
+        team.give("exposures", tape("2023-03-01", days_past_due=[days, 0]))
+        team("score", "--as-of", "2023-03-01")
+    shown = texts(english(team.memo("NORTE")), "#alerts td:nth-child(2)")[0]
+    assert re.findall(r"now (\w+)", shown) == ["D", "CCC", "BB"]
