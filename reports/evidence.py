@@ -1,7 +1,7 @@
 """What stands under a grade and its PD: each kind of evidence, how they combine, and a move."""
 
 from models.scale import DISTRESSED, STAGE_2, by_model
-from reports import words
+from reports import figures, words
 from reports.dossier import PdMove, Row, is_liquid
 from reports.words import Language
 
@@ -69,6 +69,17 @@ def _of_model(row: Row, language: Language) -> list[str]:
     if row["basis"] == "arrears":
         lines.append(text["arrears"])
     return lines
+
+
+def inputs_line(row: Row, language: Language) -> str:
+    """The figures from which a row's DD was worked out."""
+    return words.catalogue(language)["evidence"]["inputs"].format(
+        day=words.day(row["date"], language),
+        equity=figures.millions(row["equity_value_mxn"]),
+        point=figures.millions(row["default_point_mxn"]),
+        vol=figures.percent(row["asset_vol"]),
+        rate=figures.percent(row["risk_free_rate"], 2),
+    )
 
 
 def national_equivalent(row: Row, language: Language) -> str:

@@ -9,7 +9,13 @@ from markupsafe import Markup, escape
 from models.scale import DISTRESSED, LETTERS, TROUBLED, rests_on_share
 from reports import alert_words, figures, standing, words
 from reports.dossier import Hindsight, ReportContext, Row, breaches, is_liquid
-from reports.evidence import arrears_text, evidence_lines, national_equivalent, pd_move_line
+from reports.evidence import (
+    arrears_text,
+    evidence_lines,
+    inputs_line,
+    national_equivalent,
+    pd_move_line,
+)
 from reports.folder import WORKBOOK, page_of
 from reports.notes import notes
 from reports.pages import Bilingual, day, plain_sentence, render, texts
@@ -80,6 +86,7 @@ TOOLS = {
     "evidence": _evidence,
     "pd_move": lambda move: Bilingual(*(pd_move_line(move, one) for one in _LANGUAGES)),
     "arrears_text": lambda row: Bilingual(*(arrears_text(row, one) for one in _LANGUAGES)),
+    "inputs": lambda row: Bilingual(*(inputs_line(row, one) for one in _LANGUAGES)),
     "national": lambda row: Bilingual(*(national_equivalent(row, one) for one in _LANGUAGES)),
     "notes": notes,
     "bilingual": Bilingual,

@@ -27,6 +27,11 @@ def worse_view(row: Row) -> Row:
     return max(row, by_model(row), key=lambda one: one["pd_1y"] or 0)
 
 
+def grade_text(row: Row) -> str:
+    """The grade, and the model's where that differs, as the terminal gives them."""
+    return row["grade"] + f" (model {row['model_grade']})" * (row["grade"] != row["model_grade"])
+
+
 def answer(row: Row) -> str:
     """The grade, the PD and their basis, as the terminal gives them."""
     if row["grade"] == "NR":

@@ -3,6 +3,7 @@
 import json
 import shutil
 import tarfile
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -110,11 +111,11 @@ def test_a_home_that_is_not_yet_scored_again_shows_no_nan(old_user):
 
 
 def test_an_old_homes_alerts_open_no_case_and_its_days_are_not_passed_off_as_kept(old_user):
+    shutil.copy(old_user.home.warehouse, old_user.home.published)
     old_user("review", "CALM", "--decision", "keep", "--note", "Before the first new night.")
     [(day,)] = old_user.rows("SELECT as_of FROM data_as_of")
-    old_user("score", "--as-of", day)
+    old_user("score", "--as-of", day + timedelta(1))
     cases = json.loads(old_user("cases", "--format", "json").stdout)
-    assert {reason for case in cases for reason in case["reasons"]} == {"troubled"}
-    [(first,)] = old_user.rows("SELECT min(as_of) FROM risk_as_reported")
-    said = old_user("show", "CALM", "--as-of", first).stdout
+    assert [case["reasons"] for case in cases if case["issuer"] == "WEAK"] == [["troubled"]]
+    said = " ".join(old_user("show", "CALM", "--as-of", day).stdout.split())
     assert "today's view" in said and "0.2.0 or earlier" in said

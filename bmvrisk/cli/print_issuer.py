@@ -8,12 +8,11 @@ from bmvrisk.cli.options import Format
 from bmvrisk.cli.output import note, print_records, print_rows, say, say_wrapped
 from reports import alert_words, bank_words, figures, standing, words
 from reports.dossier import Attribution, Row, is_liquid
-from reports.evidence import arrears_text, evidence_lines, pd_move_line
+from reports.evidence import arrears_text, evidence_lines, inputs_line, pd_move_line
 from reports.layout import COMMON, REMEDIES, STATEMENT_REMEDIES, day_of_default
 from warehouse.reads.issuer import RATIOS
 
 _TEXT = words.phrases("issuer_page")
-_MEMO = words.phrases("memo")
 _MOST_PERIODS = 5
 _MOST_ALERTS = 8
 _MOST_SET_ASIDE = 5
@@ -74,13 +73,7 @@ def _record(said: Row) -> Iterator[str]:
         f"{said['run_id']} at {said['reported_at']:%Y-%m-%d %H:%M} UTC: {answer}."
     )
     if said["dd"] is not None:
-        yield _MEMO["record_share"].en.format(
-            day=said["date"],
-            equity=figures.millions(said["equity_value_mxn"]),
-            point=figures.millions(said["default_point_mxn"]),
-            vol=figures.percent(said["asset_vol"]),
-            rate=figures.percent(said["risk_free_rate"], 2),
-        )
+        yield inputs_line(said, "en")
     used = standing.main_settings(json.loads(said["settings"]))
     yield f"Settings: {used}. The table risk_as_reported has them all."
 
@@ -88,7 +81,7 @@ def _record(said: Row) -> Iterator[str]:
 def _review(one: Row) -> str:
     extra = {"override": one["override"], "until": one["until"]}
     terms = "".join(f", {name} {given}" for name, given in extra.items() if given)
-    then = one["grade"] + f" (model {one['model_grade']})" * (one["grade"] != one["model_grade"])
+    then = standing.grade_text(one)
     said = f"- {one['date']}, {one['reviewer']}: {one['decision']}{terms}, at {then}."
     return f"{said} {one['note'] or ''}"
 

@@ -39,7 +39,7 @@ def cases(
     Example: bmvrisk cases
     """
     from bmvrisk.analysis.cases import list_cases
-    from reports import figures, words
+    from reports import figures, standing, words
     from reports.cases import COLUMNS
 
     home = home_of(context)
@@ -54,7 +54,7 @@ def cases(
         lines = [
             [
                 row["issuer"],
-                row["grade"] + f" (model {row['model_grade']})" * (row["basis"] == "override"),
+                standing.grade_text(row),
                 words.probability(row["pd_1y"]),
                 figures.millions(row["exposure_mxn"]),
                 f"{row['days_open']}" + ", overdue" * row["overdue"],

@@ -21,6 +21,8 @@ def days(borrower: Borrower) -> Dates:
 
 def evidence(days: BorrowerDays, method: Method) -> Evidence:
     """S&P's default rate for the letter that is set, kept within that letter's limits."""
+    if not len(days.borrower.overrides.date):
+        return {"override": np.full(len(days.date), np.nan)}
     limits = letter_limits(method)
     most, least = np.r_[1, limits * (1 - 1e-9), limits[-1] * (1 - 1e-9)], np.r_[limits, 0, 0]
     pds = np.clip(notch_default_rate(_NOTCHES), least, most)

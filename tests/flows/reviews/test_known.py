@@ -11,6 +11,7 @@ from bs4 import BeautifulSoup
 from tests.fixtures.private import FAILING, year
 from tests.fixtures.team import SHOWN, tape
 from tests.reports.reading import read, text, texts
+from warehouse.reads.issuer import alerts_of
 
 
 def restate(team):
@@ -129,5 +130,9 @@ def test_two_alerts_of_one_kind_and_day_keep_their_order(team):
     for days in (90, 40, 0):
         team.give("exposures", tape("2023-03-01", days_past_due=[days, 0]))
         team("score", "--as-of", "2023-03-01")
-    shown = texts(english(team.memo("NORTE")), "#alerts td:nth-child(2)")[0]
-    assert re.findall(r"now (\w+)", shown) == ["D", "CCC", "BB"]
+    raised = team.rows("SELECT kind, grade FROM alerts WHERE NOT historical ORDER BY scoring")
+    with team.home.read() as db:
+        for _ in range(20):
+            found = alerts_of(db, "NORTE", date(2023, 3, 1))
+            eased = [(one["kind"], one["grade"]) for one in found if one["kind"] == raised[-1][0]]
+            assert eased == raised[-2:]
