@@ -59,7 +59,7 @@ def test_a_method_gives_the_rows_of_its_command(reader, home, call, command):
 def test_history_is_the_table_and_sql_takes_parameters(reader, home):
     history = home.history("pino")
     stored = reader.frame("FROM risk WHERE issuer = 'PINO' ORDER BY date")
-    own = history.drop(columns=["flags", "grade", "pd_1y", "basis"])
+    own = history.drop(columns=["flags", "grade", "pd_1y", "basis", "model_grade", "model_pd_1y"])
     pd.testing.assert_frame_equal(own, stored.drop(columns="flags"))
     assert history.date.iloc[-1] == pd.Timestamp(AS_OF)
     count = "SELECT count(*) AS days FROM risk WHERE issuer = ?"

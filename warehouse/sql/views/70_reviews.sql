@@ -7,7 +7,7 @@ FROM risk_as_reported SEMI JOIN (
 -- The reviews that set or end an override, of those recorded by a day. Each holds from its date until the day before ends_on. One that is recorded later cancels any that would begin while it holds.
 CREATE OR REPLACE MACRO internal.overrides(day) AS TABLE
 WITH recorded AS (
-    SELECT *, if(override = 'model', DATE '9999-12-30', until) AS last_day
+    SELECT *, CASE override WHEN 'model' THEN DATE '9999-12-30' ELSE until END AS last_day
     FROM reviews WHERE override IS NOT NULL AND as_of <= day::DATE
 )
 SELECT own.* EXCLUDE (last_day), least(last_day + 1, lead(date) OVER next) AS ends_on,

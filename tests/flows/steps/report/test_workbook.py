@@ -37,7 +37,7 @@ def test_the_ranking_and_the_alerts(reported):
     assert rows["BODEGA"]["as_of"] == datetime(2025, 9, 30)
     assert "hardly trades" in rows["SIESTA"]["note"]
     assert (ranking["E1"].value, ranking["E2"].number_format) == ("pd_1y", "0.00%")
-    assert (ranking.freeze_panes, ranking.auto_filter.ref) == ("B2", f"A1:T{len(stored) + 1}")
+    assert (ranking.freeze_panes, ranking.auto_filter.ref) == ("B2", f"A1:V{len(stored) + 1}")
     [weak] = [
         row
         for row in records(book["alerts"])
