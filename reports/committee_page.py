@@ -8,8 +8,8 @@ from models.scale import GRADES, OVERRULING
 from reports import portfolio, words
 from reports.cases import Case
 from reports.dossier import ReportContext, Row
-from reports.layout import page
-from reports.pages import Bilingual, plain_sentence
+from reports.layout import month_name, page
+from reports.pages import plain_sentence
 from reports.portfolio import Account, Caution
 
 _TEXT = words.phrases("committee")
@@ -45,12 +45,11 @@ def committee_page(market: ReportContext, month: Month) -> str:
     migrations = _migrations(market, month)
     steps = [_steps(*pair) for pair in migrations]
     by_model = sorted(market.ranking, key=_riskiest_first)
-    named = Bilingual(*(words.month(market.as_of, language) for language in ("en", "es")))
     return page(
         "committee.html",
         market,
         portfolio.PHRASES | _TEXT,
-        title=plain_sentence(_TEXT["title"], month=named),
+        title=plain_sentence(_TEXT["title"], month=month_name(market.as_of)),
         start=month.start,
         most=_MOST_ROWS,
         counts={

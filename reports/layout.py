@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from typing import Any, get_args
 
 from markupsafe import Markup, escape
 
-from models.scale import DISTRESSED, LETTERS, TROUBLED, rests_on_share
+from models.scale import DISTRESSED, LETTERS, rests_on_share
 from reports import alert_words, figures, standing, words
+from reports.cases import DECISIONS
 from reports.dossier import Hindsight, ReportContext, Row, breaches, is_liquid
 from reports.evidence import (
     arrears_text,
@@ -63,6 +65,10 @@ def _with_code(phrase: Bilingual) -> Markup:
     return Markup(re.sub(r"`(.+?)`", r"<code>\1</code>", str(escape(phrase))))
 
 
+def month_name(when: date) -> Bilingual:
+    return Bilingual(*(words.month(when, one) for one in _LANGUAGES))
+
+
 def hindsight_text(past: Hindsight) -> Bilingual:
     """How today's view of a past day differs from what was reported then."""
     if past.reported_for is None:
@@ -79,7 +85,7 @@ def hindsight_text(past: Hindsight) -> Bilingual:
 TOOLS = {
     "hindsight": hindsight_text,
     "why": lambda case: Bilingual(*(case.why(one) for one in _LANGUAGES)),
-    "decisions": texts(words.phrases("decisions")),
+    "decisions": texts(DECISIONS),
     "events": alert_words.events,
     "event_text": event_text,
     "is_good": alert_words.is_good,
@@ -90,7 +96,7 @@ TOOLS = {
     "national": lambda row: Bilingual(*(national_equivalent(row, one) for one in _LANGUAGES)),
     "notes": notes,
     "bilingual": Bilingual,
-    "month": lambda when: Bilingual(*(words.month(when, one) for one in _LANGUAGES)),
+    "month": month_name,
     "day_of_default": day_of_default,
     "sector_name": _sector_name,
     "step_name": step_name,
@@ -109,7 +115,6 @@ TOOLS = {
     "workbook": WORKBOOK,
     "bands": LETTERS,
     "distressed": DISTRESSED,
-    "troubled": TROUBLED,
     "rests_on_share": rests_on_share,
 }
 

@@ -54,8 +54,8 @@ def notes(row: Row, weak_pd: float) -> list[Note]:
 def _on_override(row: Row) -> Iterator[Note]:
     if row["override"]:
         key = "override" if row["grade"] == row["override"] else "override_outranked"
-        model = row["model_grade"], words.probability(row["model_pd_1y"])
-        given = {"letter": row["override"], "grade": model[0], "pd": model[1]}
+        model_pd = words.probability(row["model_pd_1y"])
+        given = {"letter": row["override"], "grade": row["model_grade"], "pd": model_pd}
         yield _note(key, Gravity.GRAVE, row["override_until"], **given)
 
 

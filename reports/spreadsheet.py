@@ -44,7 +44,7 @@ _NARROWEST, _WIDEST, _ROWS_MEASURED = 9, 70, 500
 _LINE_HEIGHT, _MOST_LINES = 15, 20
 _FIGURES = (int, float, Decimal, date)
 _HEADING_FONT = Font("Calibri", 11, bold=True, color="FFFFFF")
-_BLANK_WIDTH, _NOTE_WIDTH, _ROWS_ADDED = 14, 45, 100
+_ROWS_ADDED = 100
 _TO_FILL = PatternFill("solid", "FFF6D6")
 _RULE = Side("thin", "D9DEE5")
 _BOXED = Border(_RULE, _RULE, _RULE, _RULE)
@@ -54,10 +54,16 @@ _WRAPPED = Alignment(horizontal="left", indent=1, wrap_text=True)
 
 @dataclass(frozen=True)
 class Blank:
-    """A column for the reader to fill in, with a `hint` that shows on its cells."""
+    """A column for the reader to fill in, with a `hint` that shows on its cells.
+
+    Its cells are text unless it says otherwise, so that a note that starts with a sign is no
+    formula.
+    """
 
     hint: str
     choices: Sequence[str] = ()
+    width: int = 14
+    number_format: str = "@"
 
 
 @dataclass(frozen=True)
@@ -113,9 +119,9 @@ def _fill(page: Any, sheet: Sheet) -> None:
         if any(isinstance(row[place], _FIGURES) for row in sheet.rows[:_ROWS_MEASURED]):
             cell.alignment = Alignment(horizontal="right", indent=2)
     page.append(headings)
-    blanks = {sheet.columns.index(name): name for name in sheet.blanks}
-    for place, name in blanks.items():
-        page.data_validations.append(_guide(sheet.blanks[name], place, len(sheet.rows)))
+    blanks = {sheet.columns.index(name): blank for name, blank in sheet.blanks.items()}
+    for place, blank in blanks.items():
+        page.data_validations.append(_guide(blank, place, len(sheet.rows)))
     long = [place for place, width in enumerate(widths) if width > _WIDEST]
     for number, row in enumerate(sheet.rows, 2):
         cells = [_cell(page, value, shown) for value, shown in zip(row, formats, strict=True)]
@@ -125,10 +131,9 @@ def _fill(page: Any, sheet: Sheet) -> None:
             page.row_dimensions[number].height = min(lines, _MOST_LINES) * _LINE_HEIGHT
             for place in long:
                 cells[place].alignment = _WRAPPED
-        for place, name in blanks.items():
+        for place, blank in blanks.items():
             cells[place].fill, cells[place].border = _TO_FILL, _BOXED
-            # As text, a note that starts with a sign is no formula.
-            cells[place].number_format = "yyyy-mm-dd" if name == "until" else "@"
+            cells[place].number_format = blank.number_format
         page.append(cells)
 
 
@@ -148,13 +153,13 @@ def _format_of(column: str) -> str | None:
 
 def _width(sheet: Sheet, place: int, shown: str | None) -> int:
     """Room for the filter's arrow, and for any figure: one that does not fit shows as ###."""
+    if blank := sheet.blanks.get(sheet.columns[place]):
+        return blank.width
     values = [_value(row[place]) for row in sheet.rows[:_ROWS_MEASURED]]
     texts = [
         (f"{one:,.0f}.00%" if shown else f"{one:.11g}") if isinstance(one, float) else str(one)
         for one in values
     ]
-    if sheet.columns[place] in sheet.blanks:
-        return _NOTE_WIDTH if sheet.columns[place] == "note" else _BLANK_WIDTH
     return max(_NARROWEST, len(sheet.columns[place]) + 5, *(len(text) + 3 for text in texts))
 
 

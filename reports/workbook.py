@@ -50,11 +50,14 @@ def cases_sheet(market: ReportContext, owed: Mapping[str, Row], stamp: str) -> S
         for row in (case_row(case, market.language, owed) for case in market.cases)
     ]
     text = words.in_language(_TEXT, market.language)
-    choices = {
-        "decision": [*words.in_language(DECISIONS, market.language).values()],
-        "override": [*reversed(LETTERS), "model"],
+    decisions = [*words.in_language(DECISIONS, market.language).values()]
+    asked = {
+        "decision": Blank(text["fill_decision"], decisions),
+        "note": Blank(text["fill_note"], width=45),
+        "by": Blank(text["fill_by"]),
+        "until": Blank(text["fill_until"], number_format="yyyy-mm-dd"),
+        "override": Blank(text["fill_override"], [*reversed(LETTERS), "model"]),
     }
-    asked = {name: Blank(text[f"fill_{name}"], choices.get(name, ())) for name in TO_FILL_IN}
     return replace(table_sheet(CASES, (*_CASES, stamp), rows), blanks=asked)
 
 

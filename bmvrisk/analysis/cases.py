@@ -3,8 +3,8 @@
 from datetime import date
 
 from bmvrisk.analysis.ranking import watched
+from flows.book.positions import book_on
 from flows.reviews.cases import open_cases
-from flows.reviews.known import book_on
 from flows.runtime.home import Home
 from flows.runtime.settings import load_settings
 from flows.steps.compare.firm_days import scored_day

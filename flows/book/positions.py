@@ -63,7 +63,7 @@ class Positions:
         order = ["expected_loss_mxn", "exposure_mxn"]
         return found.sort_values(order, ascending=False, kind="stable")
 
-    @property
+    @cached_property
     def owed(self) -> dict[str, Row]:
         """Each borrower's `exposure_mxn`, `unconverted_usd` and `expected_loss_mxn`."""
         return self.stakes(["exposure_mxn", "unconverted_usd", "expected_loss_mxn"])
@@ -98,6 +98,11 @@ def positions(db: Database, settings: Settings, day: date, book: str | None = No
         group=owed["issuer"].map(book_reads.groups(db, day)["group"]),
     )
     return Positions(day, _assessed(owed, standings, day), snapshots, standings, arrears)
+
+
+def book_on(db: Database, settings: Settings, day: date) -> Positions | None:
+    """All the books together, or None where none was ever loaded."""
+    return positions(db, settings, day) if book_reads.book_names(db) else None
 
 
 def records(frame: pd.DataFrame) -> list[Row]:

@@ -72,7 +72,8 @@ def share_figures(
 ) -> list[dict[str, float]]:
     """Give the figures of `shocked` before and after, which are NaN with no DD."""
     owed = dollar_debt(row["usd_mxn"] is not None, debts, shock, settings.default_point)
-    score = {name: np.array([{**row, **owed}[name]], float) for name in (*SCORE, "dollar_debt")}
+    given = {**row, **owed}
+    score = {name: np.array([given[name]], float) for name in (*SCORE, "dollar_debt")}
     with np.errstate(all="ignore"):
         sides = [shocked(score, one, settings, np.array([threshold])) for one in (Shock(), shock)]
     return [{name: float(figure[0]) for name, figure in side.items()} for side in sides]

@@ -1,7 +1,6 @@
 """The tables of `bmvrisk portfolio`. Each is worked out when it is first asked for."""
 
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -75,11 +74,9 @@ class BookTables:
     def rows(self, table: str) -> list[Row]:
         return records(self.frame(table))
 
-    def since_day(self, day: date) -> BookTables:
-        """The same book, with its `moves` from a day, but not before its first snapshot."""
-        other = copy(self)
-        other.since, other._frames = max(day, self._first_day), {}
-        return other
+    def moves_since(self, day: date) -> list[Row]:
+        """The rows of `moves` from another day, but not from before the first snapshot."""
+        return records(self._moves_from(max(day, self._first_day)))
 
     def cautions(self, stressed: bool = True) -> list[Caution]:
         scenarios = self.scenarios if stressed else ()
@@ -222,9 +219,12 @@ class BookTables:
         return found.reset_index()
 
     def _moves(self) -> pd.DataFrame:
-        before = positions(self._db, self._settings, self.since, self.question.book)
+        return self._moves_from(self.since)
+
+    def _moves_from(self, since: date) -> pd.DataFrame:
+        before = positions(self._db, self._settings, since, self.question.book)
         found = moves(before, self.positions).reset_index()
-        found.insert(1, "since", self.since)
+        found.insert(1, "since", since)
         by_override = found.pop("from_override_mxn")  # A release's columns keep their places.
         return self._with_names(found).assign(from_override_mxn=by_override)
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from flows.book.positions import Positions, positions
+from flows.book.positions import Positions, book_on
 from flows.runtime.run import Run
 from flows.runtime.settings import Settings
 from models.scale import LETTERS
@@ -17,7 +17,6 @@ from models.score.default_rates import YEARS, cumulative_pd
 from reports.dossier import Known
 from warehouse.connection import Database, Row, by_issuer
 from warehouse.reads import banks as bank_reads
-from warehouse.reads import book as book_reads
 from warehouse.reads import issuer as issuer_reads
 from warehouse.reads import ranking as ranking_reads
 from warehouse.reads.debts import schedules
@@ -49,10 +48,6 @@ def keep_facts(run: Run, held: Positions | None) -> None:
         facts[row["issuer"]]["now"] = {name: row[name] for name in row if name not in left_out}
     facts[""] = {"run": {"as_of": day, "scoring": as_reported.last_scoring(db)}}
     as_reported.add_facts(db, run.id, day, facts)
-
-
-def book_on(db: Database, settings: Settings, day: date) -> Positions | None:
-    return positions(db, settings, day) if book_reads.book_names(db) else None
 
 
 def as_then(db: Database, issuer: str, day: date, as_reviewed: bool = True) -> Known | None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmvrisk.analysis.pricing.quantities import QUANTITIES, parse_figure
+from connectors.issuers import Directory
+from flows.book.positions import records
 from flows.book.price import loan_price
 from flows.runtime.errors import UsageError
 from flows.runtime.home import Home
@@ -59,10 +61,11 @@ def quote(home: Home, name: str, horizon: str, recovery: str | None) -> Quote:
         changes["recovery"] = parse_figure(QUANTITIES["recovery"], recovery, "--recovery")
     settings = settings.model_copy(update={"model": settings.model.model_copy(update=changes)})
     with home.read() as db:
-        as_of, issuer = scored_day(db, None), scored_issuer(issuer_directory(db), name)
+        as_of, issuers = scored_day(db, None), issuer_directory(db)
+        issuer = scored_issuer(issuers, name)
         standing = next(row for row in ranking_reads.ranking(db) if row["issuer"] == issuer)
         tiie = last_rate(db, settings.pricing.tiie, as_of)
-        rows = [] if standing["dd"] is None else _models(db, settings, standing, years, outcome)
+        rows = _models(db, settings, issuers, standing, years, outcome)
     price = loan_price(standing, tiie, years, settings.model.recovery, settings.pricing)
     if not rows and price["spread_over_tiie"] is None:
         reasons = [problem.message for problem in outcome.problems]
@@ -88,10 +91,17 @@ def _why_no_price(standing: Row) -> str:
 
 
 def _models(
-    db: Database, settings: Settings, standing: Row, years: float, outcome: Outcome
+    db: Database,
+    settings: Settings,
+    issuers: Directory,
+    standing: Row,
+    years: float,
+    outcome: Outcome,
 ) -> list[Row]:
+    if standing["dd"] is None:
+        return []
     newest = model_scores.newest_days(db, standing["as_of"])
-    source = FirmDays(db, settings, issuer_directory(db), standing["as_of"])
+    source = FirmDays(db, settings, issuers, standing["as_of"])
     day = source.read(newest[newest["issuer"] == standing["issuer"]], outcome.fail)
     models = ready_models(settings.model, parameters_in_force(db, settings.model), outcome.warn)
     if day.empty or not models:
@@ -102,8 +112,7 @@ def _models(
     found = found[found["horizon"] == years]
     errors = found["model"].map(lambda model: models[model].left_out_rmse).astype(float)
     found = found.assign(rmse_left_out=errors).astype({"fit_id": "Int64"})
-    found = found.sort_values("rmse_left_out", kind="stable").astype(object)
-    return found.where(found.notna(), None).to_dict("records")
+    return records(found.sort_values("rmse_left_out", kind="stable"))
 
 
 def _notes(standing: Row, first: Row) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from alerts.timeline import known
 from bmvrisk.analysis.pricing.quantities import flag
 from bmvrisk.analysis.pricing.shocks import listed, parse_shock, peso_notes
 from flows.book import shocks
@@ -112,27 +113,23 @@ def _row(
         "grade_before": score["grade"],
         "grade_after": after.grade if after else None,
         "pd_1y_before": score["pd_1y"],
-        "pd_1y_after": _known(after.pd_1y) if after else None,
+        "pd_1y_after": known(after.pd_1y) if after else None,
         "basis": score["basis"],
         **owed,
         **_sides(_RATIOS, shocks.statement_figures(*facts)),
         "not_reached": shocks.unreached(*facts),
         "model_grade_before": score["model_grade"],
         "model_grade_after": model.grade if model else None,
-        "model_pd_1y_after": _known(model.pd_1y) if model else None,
+        "model_pd_1y_after": known(model.pd_1y) if model else None,
     }
 
 
 def _sides(names: Sequence[str], sides: Sequence[Mapping[str, float]]) -> Row:
     return {
-        f"{name}_{side}": _known(sides[at][name]) if sides else None
+        f"{name}_{side}": known(sides[at][name]) if sides else None
         for name in names
         for at, side in enumerate(("before", "after"))
     }
-
-
-def _known(figure: float) -> float | None:
-    return None if math.isnan(figure) else float(figure)
 
 
 def _riskiest_after(row: Row) -> tuple[bool, float, float]:

@@ -44,7 +44,8 @@ def read_reviews(content: bytes, name: str, options: ReadOptions) -> list[dict[s
         "place": [table.place(row) for row in range(len(table))],
     }
     rows = (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
-    return [row | _stamp(table) for row in rows if any(row[name] for name in _FILLED_IN)]
+    stamp = _stamp(table)
+    return [row | stamp for row in rows if any(row[name] for name in _FILLED_IN)]
 
 
 def _stamp(table: Table) -> dict[str, Any]:

@@ -23,6 +23,6 @@ def month_of(
     shown = None
     if book:
         tables = {name: book.rows(name) for name in ("totals", "grades", "borrowers")}
-        tables["moves"] = book.since_day(start).rows("moves")
+        tables["moves"] = book.moves_since(start)
         shown = BookOfMonth(book.account(_MOST_ROWS), tables, book.cautions(stressed=False))
     return Month(start, issuer_reads.grades_on(run.db, start), cases, overrides, shown)

@@ -7,8 +7,8 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from flows.book.positions import Positions
-from flows.reviews.known import book_on, keep_facts
+from flows.book.positions import Positions, book_on
+from flows.reviews.known import keep_facts
 from flows.runtime.failures import is_interrupt
 from flows.runtime.logs import log
 from flows.runtime.run import Outcome, Run
